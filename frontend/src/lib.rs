@@ -1,0 +1,3 @@
+//! Compiles TOY source to toy modules.
+//!
+//! Internal to toy: the supported interface is the `toy` crate.

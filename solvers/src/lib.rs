@@ -1,0 +1,9 @@
+//! The finite-domain and real solvers of toy, and their cooperation.
+//!
+//! Internal to toy: the supported interface is the `toy` crate.
+
+mod linear;
+mod stop;
+
+pub use linear::{Linear, Origin, Relation};
+pub use stop::{Limit, Outcome, Stop, Watchdog};

@@ -1,0 +1,3 @@
+//! The narrowing machine of toy.
+//!
+//! Internal to toy: the supported interface is the `toy` crate.
