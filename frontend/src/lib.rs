@@ -1,3 +1,5 @@
 //! Compiles TOY source to toy modules.
 //!
 //! Internal to toy: the supported interface is the `toy` crate.
+
+pub mod core;
