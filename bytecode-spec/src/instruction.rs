@@ -1,5 +1,8 @@
 //! The instruction set. An opcode is a position in this table, so new instructions go at its end.
 
+use bincode::de::Decoder;
+use bincode::enc::Encoder;
+use bincode::error::{DecodeError, EncodeError};
 use bincode::{Decode, Encode};
 
 use crate::operand::types;
@@ -18,12 +21,29 @@ macro_rules! instructions {
     (@flow continues) => { true };
     (@flow ends) => { false };
     ($($variant:ident $name:literal ($($field:ident: $kind:ident),*) $flow:ident $meaning:literal)*) => {
-        #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+        #[derive(Clone, Debug, PartialEq, Eq)]
         pub enum Instruction {
             $(#[doc = $meaning] $variant { $($field: types::$kind),* },)*
         }
 
+        #[derive(Encode, Decode)]
         enum Opcode { $($variant,)* }
+
+        impl Encode for Instruction {
+            fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+                match self { $(Self::$variant { $($field),* } => (Opcode::$variant, $($field,)*).encode(encoder),)* }
+            }
+        }
+
+        impl<Context> Decode<Context> for Instruction {
+            fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+                Ok(match Opcode::decode(decoder)? {
+                    $(Opcode::$variant => Self::$variant { $($field: Decode::decode(decoder)?),* },)*
+                })
+            }
+        }
+
+        bincode::impl_borrow_decode!(Instruction);
 
         pub const INSTRUCTIONS: &[InstructionInfo] = &[$(InstructionInfo {
             name: $name,
