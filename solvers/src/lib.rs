@@ -4,8 +4,10 @@
 
 mod linear;
 mod number;
+pub mod real;
 mod stop;
 
 pub use linear::{Linear, Origin, Relation};
 pub use number::{ParseRationalError, Rational};
+pub use real::{RealLinear, RealVar, Reals};
 pub use stop::{Limit, Outcome, Stop, Watchdog};

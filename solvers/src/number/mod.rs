@@ -13,6 +13,7 @@ use dashu_base::{BitTest, Sign};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+pub(crate) use arithmetic::gcd;
 pub use text::ParseRationalError;
 
 /// An exact rational number. Cloning never allocates.

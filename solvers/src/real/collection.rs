@@ -1,0 +1,108 @@
+//! Frees what a long deterministic run has finished with.
+
+use hashbrown::HashSet;
+
+use super::row::Id;
+use super::tableau::{Change, Role, State};
+use super::{RealMark, RealVar, Reals};
+
+impl Reals {
+    /// Forgets the history since `newest`, after which no later mark may be undone to. Of the variables made since,
+    /// it frees and returns those that are not `reachable` and are fixed or in no constraint; their ids will be reused.
+    pub fn collect(&mut self, newest: RealMark, reachable: &[RealVar]) -> Vec<RealVar> {
+        let (young, logged) = self.shorten_trail(newest);
+        let mut needed: HashSet<Id> = reachable.iter().map(|variable| variable.0).collect();
+        needed.extend(self.newly_fixed.iter().map(|variable| variable.0));
+        self.shorten_log(logged, &mut needed);
+        let mut freed = Vec::new();
+        // The solver's own variables go first, for their rows may be all that still names another.
+        let (public, own): (Vec<Id>, _) = young.into_iter().partition(|&id| self.tableau[id].role == Role::Public);
+        for id in own.into_iter().chain(public) {
+            if !needed.contains(&id) && self.release(id) {
+                freed.extend((self.tableau[id].role == Role::Public).then_some(RealVar(id)));
+                self.tableau.destroy(id);
+            } else {
+                self.tableau.trail.push(Change::Created(id));
+                self.tableau.variables[id as usize].saved = [self.tableau.trail.len() as u32; 2];
+            }
+        }
+        self.motions.forget();
+        freed
+    }
+
+    /// Keeps only the oldest saved copy of each older cell. Returns the variables made since the mark, and how many
+    /// constraints were logged.
+    fn shorten_trail(&mut self, mark: RealMark) -> (Vec<Id>, usize) {
+        let tableau = &mut self.tableau;
+        let (mut young, mut logged, mut saved) = (Vec::new(), 0, HashSet::new());
+        tableau.floor = mark.0;
+        for change in tableau.trail.split_off(mark.0 as usize) {
+            let (id, cell) = match change {
+                Change::Logged => {
+                    logged += 1;
+                    continue;
+                }
+                Change::Created(id) => {
+                    young.push(id);
+                    saved.extend((0..4).map(|cell| (id, cell)));
+                    continue;
+                }
+                Change::State(id, _) => (id, 0),
+                Change::Value(id, _) => (id, 1),
+                Change::Bound(id, side, _) => (id, 2 + side as usize),
+            };
+            if saved.insert((id, cell)) {
+                tableau.trail.push(change);
+                if let Some(stamp) = tableau.variables[id as usize].saved.get_mut(cell) {
+                    *stamp = tableau.trail.len() as u32;
+                }
+            } else if let Change::State(_, state) = change {
+                tableau.row_bytes -= state.bytes();
+            }
+        }
+        (young, logged)
+    }
+
+    /// Drops the settled ones among the last `count` constraints, and adds what the others name to `needed`.
+    fn shorten_log(&mut self, count: usize, needed: &mut HashSet<Id>) {
+        let newest_first: Vec<_> = (0..count).map_while(|_| self.log.pop()).collect();
+        for mut entry in newest_first.into_iter().rev() {
+            let (live, index) = (entry.is_live(&self.tableau), self.log.next_index());
+            for &helper in entry.helpers.iter().flatten() {
+                let role = &mut self.tableau.variables[helper as usize].role;
+                *role = match role {
+                    Role::NonZero(_) if live => Role::NonZero(index),
+                    Role::Factor(_) if live => Role::Factor(index),
+                    _ => Role::Slack,
+                };
+            }
+            if live {
+                for sum in entry.constraint.shape.sums_mut() {
+                    if sum.terms.iter().any(|(_, variable)| self.value(*variable).is_some()) {
+                        *sum = self.simplified(sum);
+                    }
+                }
+                needed.extend(entry.constraint.shape.variables().map(|variable| variable.0));
+                needed.extend(entry.helpers.iter().flatten());
+                self.record(entry);
+            }
+        }
+    }
+
+    /// Takes the variable out of all rows, if that loses nothing.
+    fn release(&mut self, id: Id) -> bool {
+        match self.tableau[id].state {
+            State::Basic(_) => false,
+            State::Parameter | State::Defined(..) => self.tableau.occurrences(id) == 0,
+            State::Fixed(_) => {
+                for user in self.tableau.users(id).0.to_vec() {
+                    if let State::Defined(mut row, rank) = self.tableau[user].state.clone() {
+                        row.substitute_values(|id| self.tableau.fixed(id));
+                        self.tableau.set_state(user, State::Defined(row, rank));
+                    }
+                }
+                true
+            }
+        }
+    }
+}
