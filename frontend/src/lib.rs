@@ -2,4 +2,5 @@
 //!
 //! Internal to toy: the supported interface is the `toy` crate.
 
+pub mod backend;
 pub mod core;
