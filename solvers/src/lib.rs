@@ -2,11 +2,16 @@
 //!
 //! Internal to toy: the supported interface is the `toy` crate.
 
+pub mod fd;
 mod linear;
 mod number;
 pub mod real;
 mod stop;
 
+pub use fd::{
+    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, Strategy, Test, ValueChoice,
+    VariableChoice,
+};
 pub use linear::{Linear, Origin, Relation};
 pub use number::{ParseRationalError, Rational};
 pub use real::{RealLinear, RealVar, Reals};

@@ -1,0 +1,122 @@
+//! The constraints that wait to run: cheap ones first, and within a cost in the order they were woken.
+
+use super::propagator::Cost;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Idle,
+    /// Waiting, or running.
+    Scheduled,
+    Retired,
+}
+
+/// A queue that always has room, because a constraint is in it at most once.
+struct Ring {
+    slots: Vec<u32>,
+    head: usize,
+    tail: usize,
+}
+
+impl Default for Ring {
+    fn default() -> Self {
+        Self { slots: vec![0; 4], head: 0, tail: 0 }
+    }
+}
+
+impl Ring {
+    /// Takes no branch: whether a woken constraint is already waiting is hard to predict.
+    #[inline(always)]
+    fn push_if(&mut self, id: u32, wanted: bool) {
+        let mask = self.slots.len() - 1;
+        self.slots[self.tail & mask] = id;
+        self.tail += usize::from(wanted);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<u32> {
+        (self.head != self.tail).then(|| {
+            self.head += 1;
+            self.slots[(self.head - 1) & (self.slots.len() - 1)]
+        })
+    }
+
+    fn grow(&mut self) {
+        // With every slot repeated, positions mean the same under the wider mask.
+        self.slots.extend_from_within(..);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Agenda {
+    states: Vec<State>,
+    rings: [Ring; 3],
+}
+
+impl Agenda {
+    pub fn add(&mut self, cost: Cost) {
+        self.states.push(State::Idle);
+        let ring = &mut self.rings[cost as usize];
+        while ring.slots.len() <= self.states.len() {
+            ring.grow();
+        }
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.states.truncate(length);
+    }
+
+    #[inline(always)]
+    pub fn schedule_if(&mut self, id: u32, cost: usize, wanted: bool) {
+        let state = &mut self.states[id as usize];
+        let wanted = wanted & (*state == State::Idle);
+        *state = if wanted { State::Scheduled } else { *state };
+        self.rings[cost].push_if(id, wanted);
+    }
+
+    pub fn schedule(&mut self, id: u32, cost: Cost) {
+        self.schedule_if(id, cost as usize, true);
+    }
+
+    /// The constraint stays deaf to events until it is revived.
+    #[inline(always)]
+    pub fn next(&mut self) -> Option<u32> {
+        for ring in &mut self.rings {
+            while let Some(id) = ring.pop() {
+                if self.states[id as usize] == State::Scheduled {
+                    return Some(id);
+                }
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub fn revive(&mut self, id: u32) {
+        self.states[id as usize] = State::Idle;
+    }
+
+    #[inline(always)]
+    pub fn retire(&mut self, id: u32) {
+        self.states[id as usize] = State::Retired;
+    }
+
+    #[inline(always)]
+    pub fn is_retired(&self, id: u32) -> bool {
+        self.states[id as usize] == State::Retired
+    }
+
+    pub fn is_idle(&self, id: u32) -> bool {
+        self.states[id as usize] == State::Idle
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        while let Some(id) = self.next() {
+            self.revive(id);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.states.len() + self.rings.iter().map(|ring| size_of_val(&ring.slots[..])).sum::<usize>()
+    }
+}

@@ -1,0 +1,71 @@
+//! Value-consistent `all_different`: the value of a fixed variable leaves the domains of the others.
+//!
+//! The variables whose value has not been passed on yet are kept at the front, and a cell holds their number.
+//! Restoring that number restores the set, whatever their order has become.
+
+use super::domains::Domains;
+use super::propagator::{Cost, Status};
+use super::record::{Kind, Term};
+use super::trail::Cell;
+use super::{Fd, IntVar, Outcome, Stop, Watchdog};
+
+impl Fd {
+    /// `redundant` says that a stronger propagator on the same variables stands for this one in answers.
+    pub(super) fn add_distinct_values(&mut self, vars: &[IntVar], redundant: bool) -> Outcome {
+        let mut sorted = vars.to_vec();
+        sorted.sort_unstable();
+        if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Stop::Fail);
+        }
+        if vars.len() < 2 {
+            return Ok(());
+        }
+        let kind = if redundant { Kind::RedundantDistinct } else { Kind::Distinct };
+        // The coefficient keeps the place in the list as it was written.
+        let id =
+            self.add_record(kind, Cost::Low, vars.iter().zip(0..).map(|(&var, coefficient)| Term { coefficient, var }));
+        self.records[id as usize].state = self.domains.new_cell(vars.len() as i64).0;
+        for &var in vars {
+            if !self.domains.is_fixed(var) {
+                self.run_when_fixed(var, id);
+            }
+        }
+        self.agenda.schedule(id, Cost::Low);
+        Ok(())
+    }
+}
+
+/// Passes on the value of `fixed`.
+#[inline]
+pub(super) fn exclude(
+    domains: &mut Domains,
+    terms: &mut [Term],
+    count: Cell,
+    fixed: IntVar,
+    watchdog: &mut Watchdog,
+) -> Outcome {
+    let open = &mut terms[..domains.get(count) as usize];
+    let Some(position) = open.iter().position(|term| term.var == fixed) else { return Ok(()) };
+    let last = open.len() - 1;
+    open.swap(position, last);
+    domains.set(count, last as i64);
+    watchdog.spend(last as u64 / 16)?;
+    let value = domains.min(fixed);
+    open[..last].iter().try_for_each(|term| domains.remove(term.var, value))
+}
+
+/// Passes on the values of all that are fixed. Those that this fixes in turn come back through `exclude`.
+pub(super) fn propagate(
+    domains: &mut Domains,
+    terms: &mut [Term],
+    count: Cell,
+    watchdog: &mut Watchdog,
+) -> Outcome<Status> {
+    for position in (0..domains.get(count) as usize).rev() {
+        let var = terms[position].var;
+        if domains.is_fixed(var) {
+            exclude(domains, terms, count, var, watchdog)?;
+        }
+    }
+    Ok(Status::Fixpoint)
+}

@@ -1,0 +1,362 @@
+//! The domains of all variables: reading them and narrowing them.
+//!
+//! The common shape is handled here without a loop; `wide` has the others.
+
+use super::set::{INFINITY, IntSet};
+use super::trail::{Slot, Undo};
+use super::{IntVar, Outcome, Stop};
+
+/// What happened to a domain, as bits.
+pub(super) mod event {
+    pub const MIN: u8 = 1;
+    pub const MAX: u8 = 2;
+    pub const BOUNDS: u8 = MIN | MAX;
+    pub const ANY: u8 = 4;
+    pub const FIXED: u8 = 8;
+    /// As an interest only: the variable has constraints that run as soon as it is fixed.
+    pub const INSTANT: u8 = 16;
+    /// As an interest only: something wants to know which variable changed.
+    pub const ADVISED: u8 = 32;
+}
+
+/// How the values between the bounds are held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// Bounded, and `v` is present if bit `v mod 64` is set. All bits set make an interval of any width; holes need a
+    /// width of at most 64.
+    Word,
+    /// Bounded, and `v` is present if its bit is set in the cell `bits + (v >> 6)`.
+    Words,
+    /// `bits` is the index of a sorted list of gaps, or all ones if there are none. The only shape that can be unbounded.
+    Gaps,
+}
+
+/// The bounds are always members. What the shape says about values beyond them is stale.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Domain {
+    pub min: i64,
+    pub max: i64,
+    pub bits: u64,
+    pub saved_at: u32,
+    pub shape: Shape,
+    /// The events that something waits for.
+    pub interest: u8,
+    /// Those of them that have happened, and not yet been passed on.
+    pub pending: u8,
+    /// Whether another variable has taken this one's place.
+    pub aliased: bool,
+}
+
+impl Domain {
+    pub fn unbounded(saved_at: u32) -> Self {
+        let (min, max) = (-INFINITY, INFINITY);
+        Self { min, max, bits: !0, saved_at, shape: Shape::Gaps, interest: 0, pending: 0, aliased: false }
+    }
+
+    #[inline(always)]
+    pub fn fits_word(&self) -> bool {
+        self.shape == Shape::Word && self.max - self.min < 64
+    }
+
+    /// The members as bits, the lowest for `min`. Needs `fits_word`.
+    #[inline(always)]
+    pub fn members(&self) -> u64 {
+        self.bits.rotate_right(self.min as u32) & (!0 >> (63 - (self.max - self.min)))
+    }
+
+    #[inline(always)]
+    fn spans(&self, value: i64) -> bool {
+        value.wrapping_sub(self.min) as u64 <= (self.max - self.min) as u64
+    }
+}
+
+/// Moves bits up by `distance`, or down if it is negative; those that leave the word are lost.
+#[inline(always)]
+pub(super) fn slide(bits: u64, distance: i64) -> u64 {
+    let moved = if distance >= 0 { bits << (distance & 63) } else { bits >> (distance.wrapping_neg() & 63) };
+    if distance.unsigned_abs() < 64 { moved } else { 0 }
+}
+
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = i64> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| i64::from(bits.trailing_zeros()));
+        bits &= bits.wrapping_sub(1);
+        position
+    })
+}
+
+/// A variable with pending events, and its bounds before them.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub var: IntVar,
+    pub min: i64,
+    pub max: i64,
+}
+
+/// All that a propagator may read and write. An unbounded end reads as `±INFINITY`.
+///
+/// Narrowing gives `Stop::Fail` if no value is left, and `Stop::OutOfRange` if only values beyond `MAX_VALUE` are.
+/// Any `i64` may be passed as a bound or a value.
+#[derive(Default)]
+pub struct Domains {
+    pub(super) table: Vec<Domain>,
+    pub(super) cells: Vec<Slot>,
+    pub(super) gaps: Vec<Vec<(i64, i64)>>,
+    pub(super) trail: Vec<Undo>,
+    /// The length of the trail at the newest mark.
+    pub(super) floor: u32,
+    pub(super) changed: Vec<Change>,
+    /// Variables whose instant constraints have yet to run.
+    pub(super) fixed: Vec<IntVar>,
+    pub(super) prunings: u64,
+}
+
+impl Domains {
+    #[inline(always)]
+    pub(super) fn of(&self, var: IntVar) -> &Domain {
+        &self.table[var.index()]
+    }
+
+    #[inline(always)]
+    pub fn min(&self, var: IntVar) -> i64 {
+        self.of(var).min
+    }
+
+    #[inline(always)]
+    pub fn max(&self, var: IntVar) -> i64 {
+        self.of(var).max
+    }
+
+    #[inline(always)]
+    pub fn bounds(&self, var: IntVar) -> (i64, i64) {
+        let domain = self.of(var);
+        (domain.min, domain.max)
+    }
+
+    #[inline(always)]
+    pub fn is_fixed(&self, var: IntVar) -> bool {
+        let (min, max) = self.bounds(var);
+        min == max
+    }
+
+    #[inline(always)]
+    pub fn is_bounded(&self, var: IntVar) -> bool {
+        let (min, max) = self.bounds(var);
+        min != -INFINITY && max != INFINITY
+    }
+
+    #[inline(always)]
+    pub fn value(&self, var: IntVar) -> Option<i64> {
+        let (min, max) = self.bounds(var);
+        (min == max).then_some(min)
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, var: IntVar, value: i64) -> bool {
+        let domain = self.of(var);
+        match domain.shape {
+            Shape::Word => domain.spans(value) && domain.bits >> (value & 63) & 1 != 0,
+            _ => self.contains_wide(domain, value),
+        }
+    }
+
+    /// `u64::MAX` if the domain is unbounded.
+    #[inline(always)]
+    pub fn size(&self, var: IntVar) -> u64 {
+        let domain = self.of(var);
+        if domain.fits_word() { u64::from(domain.members().count_ones()) } else { self.size_wide(domain) }
+    }
+
+    /// The members from `base` to `base + 63` as bits, the lowest for `base`.
+    #[inline(always)]
+    pub fn window(&self, var: IntVar, base: i64) -> u64 {
+        let domain = self.of(var);
+        if domain.fits_word() {
+            slide(domain.members(), domain.min.saturating_sub(base))
+        } else {
+            self.window_wide(domain, base)
+        }
+    }
+
+    /// The least member that is at least `value`.
+    #[inline]
+    pub fn next_value(&self, var: IntVar, value: i64) -> Option<i64> {
+        let domain = self.of(var);
+        (value <= domain.max).then(|| self.member_from(domain, value.max(domain.min)))
+    }
+
+    /// The greatest member that is at most `value`.
+    #[inline]
+    pub fn previous_value(&self, var: IntVar, value: i64) -> Option<i64> {
+        let domain = self.of(var);
+        (value >= domain.min).then(|| self.member_until(domain, value.min(domain.max)))
+    }
+
+    /// In ascending order. Meant for bounded domains.
+    pub fn values(&self, var: IntVar) -> impl Iterator<Item = i64> + '_ {
+        std::iter::successors(Some(self.min(var)), move |&value| self.next_value(var, value + 1))
+    }
+
+    /// The runs of consecutive members, in ascending order.
+    pub fn ranges(&self, var: IntVar) -> impl Iterator<Item = (i64, i64)> + '_ {
+        let run = move |start| (start, self.end_of_run(self.of(var), start));
+        std::iter::successors(Some(run(self.min(var))), move |&(_, end)| self.next_value(var, end + 1).map(run))
+    }
+
+    pub fn domain(&self, var: IntVar) -> IntSet {
+        let mut set = IntSet::empty();
+        for (min, max) in self.ranges(var) {
+            set.append(min, max);
+        }
+        set
+    }
+
+    /// Rises with every narrowing, so a propagator can tell whether a pass changed anything.
+    #[inline(always)]
+    pub fn prunings(&self) -> u64 {
+        self.prunings
+    }
+
+    #[inline(always)]
+    pub fn set_min(&mut self, var: IntVar, min: i64) -> Outcome {
+        if min > self.min(var) { self.tighten(var, min, self.max(var)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn set_max(&mut self, var: IntVar, max: i64) -> Outcome {
+        if max < self.max(var) { self.tighten(var, self.min(var), max) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn set_bounds(&mut self, var: IntVar, min: i64, max: i64) -> Outcome {
+        let (old_min, old_max) = self.bounds(var);
+        if min > old_min || max < old_max { self.tighten(var, min.max(old_min), max.min(old_max)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn assign(&mut self, var: IntVar, value: i64) -> Outcome {
+        self.set_bounds(var, value, value)
+    }
+
+    /// Neither bound is looser than the present one, and one is tighter.
+    #[inline]
+    pub(super) fn tighten(&mut self, var: IntVar, min: i64, max: i64) -> Outcome {
+        let &Domain { bits, shape, .. } = self.of(var);
+        if shape != Shape::Word {
+            return self.tighten_wide(var, min, max);
+        }
+        if min > max {
+            return Err(Stop::Fail);
+        }
+        let (min, max) = (member_from(bits, min), member_until(bits, max));
+        if min > max {
+            return Err(Stop::Fail);
+        }
+        self.update(var, min, max, bits);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, var: IntVar, value: i64) -> Outcome {
+        let domain = self.of(var);
+        let absent_from_word = (domain.shape == Shape::Word) & (domain.bits >> (value & 63) & 1 == 0);
+        if !domain.spans(value) | absent_from_word { Ok(()) } else { self.remove_spanned(var, value) }
+    }
+
+    #[inline]
+    fn remove_spanned(&mut self, var: IntVar, value: i64) -> Outcome {
+        let domain = self.of(var);
+        if domain.fits_word() {
+            self.set_members(var, domain.members() & !(1 << (value - domain.min)))
+        } else {
+            self.remove_wide(var, value)
+        }
+    }
+
+    /// Removes `base + i` for each bit `i` of `bits`.
+    #[inline(always)]
+    pub fn remove_window(&mut self, var: IntVar, base: i64, bits: u64) -> Outcome {
+        let domain = self.of(var);
+        if !domain.fits_word() {
+            return self.remove_window_wide(var, base, bits);
+        }
+        let members = domain.members();
+        let doomed = members & slide(bits, base.saturating_sub(domain.min));
+        if doomed == 0 { Ok(()) } else { self.set_members(var, members ^ doomed) }
+    }
+
+    /// Keeps only the members of `set`.
+    pub fn restrict(&mut self, var: IntVar, set: &IntSet) -> Outcome {
+        let ranges = set.ranges();
+        let (Some(first), Some(last)) = (ranges.first(), ranges.last()) else { return Err(Stop::Fail) };
+        self.set_bounds(var, first.0, last.1)?;
+        let skipped = ranges.partition_point(|range| range.1 < self.min(var));
+        for pair in ranges[skipped.saturating_sub(1)..].windows(2) {
+            if pair[0].1 >= self.max(var) {
+                break;
+            }
+            self.remove_range(var, pair[0].1 + 1, pair[1].0 - 1)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces `Domain::members` by a proper subset.
+    #[inline(always)]
+    pub(super) fn set_members(&mut self, var: IntVar, members: u64) -> Outcome {
+        if members == 0 {
+            return Err(Stop::Fail);
+        }
+        let base = self.min(var);
+        let (min, max) = (base + i64::from(members.trailing_zeros()), base + i64::from(members.ilog2()));
+        self.update(var, min, max, members.rotate_left(base as u32));
+        Ok(())
+    }
+
+    /// Gives a domain that may be written to.
+    #[inline(always)]
+    pub(super) fn save(&mut self, var: IntVar) -> &mut Domain {
+        let domain = &mut self.table[var.index()];
+        if domain.saved_at <= self.floor {
+            self.trail.push(Undo::Domain(var, *domain));
+            domain.saved_at = self.trail.len() as u32;
+        }
+        domain
+    }
+
+    /// Every narrowing ends here.
+    #[inline(always)]
+    pub(super) fn update(&mut self, var: IntVar, min: i64, max: i64, bits: u64) {
+        let domain = self.save(var);
+        let change = Change { var, min: domain.min, max: domain.max };
+        (domain.min, domain.max, domain.bits) = (min, max, bits);
+        let events = event::ANY
+            | (u8::from(min != change.min) * event::MIN)
+            | (u8::from(max != change.max) * event::MAX)
+            | (u8::from(min == max) * (event::FIXED | event::INSTANT));
+        let wanted = events & domain.interest;
+        if wanted & !event::INSTANT != 0 {
+            let pending = domain.pending;
+            domain.pending |= wanted;
+            if pending == 0 {
+                self.changed.push(change);
+            }
+        }
+        if wanted & event::INSTANT != 0 {
+            self.fixed.push(var);
+        }
+        self.prunings += 1;
+    }
+}
+
+/// The least value from `value` on whose bit is set, in a `Shape::Word`.
+#[inline(always)]
+pub(super) fn member_from(bits: u64, value: i64) -> i64 {
+    value + i64::from(bits.rotate_right(value as u32).trailing_zeros())
+}
+
+#[inline(always)]
+pub(super) fn member_until(bits: u64, value: i64) -> i64 {
+    value - i64::from(bits.rotate_left(!value as u32).leading_zeros())
+}

@@ -1,0 +1,162 @@
+//! Bounds propagation of a linear constraint whose sums fit a machine word.
+
+use super::pairs;
+use crate::fd::domains::Domains;
+use crate::fd::propagator::Status;
+use crate::fd::record::{Record, Term};
+use crate::{Outcome, Relation, Stop};
+
+/// Further than any sum reaches, and small enough to subtract one from.
+pub(super) const NO_LIMIT: i64 = 1 << 61;
+
+/// The least and the greatest value of a sum.
+#[inline(always)]
+pub(super) fn span(domains: &Domains, terms: &[Term]) -> (i64, i64) {
+    terms.iter().fold((0, 0), |(low, high), term| {
+        let (min, max) = domains.bounds(term.var);
+        let (first, second) = (term.coefficient * min, term.coefficient * max);
+        (low + first.min(second), high + first.max(second))
+    })
+}
+
+/// The values that a sum may take, for any relation but `NotEqual`.
+#[inline(always)]
+pub(super) fn limits(relation: Relation, constant: i64) -> (i64, i64) {
+    match relation {
+        Relation::LessOrEqual => (-NO_LIMIT, constant),
+        Relation::Greater => (constant + 1, NO_LIMIT),
+        _ => (constant, constant),
+    }
+}
+
+/// Lets a term lie at most `rise` above its least value and `fall` below its greatest. Tells whether it shrank by
+/// more than that, through rounding or a hole, which may let other terms shrink again.
+#[inline(always)]
+pub(super) fn narrow(domains: &mut Domains, term: &Term, rise: i64, fall: i64) -> Outcome<bool> {
+    let (min, max) = domains.bounds(term.var);
+    let scale = term.coefficient.abs();
+    if scale * (max - min) <= rise.min(fall) {
+        return Ok(false);
+    }
+    let (mut up, mut down) = if term.coefficient > 0 { (rise, fall) } else { (fall, rise) };
+    if scale != 1 {
+        (up, down) = (up / scale, down / scale);
+    }
+    let wanted = (min.max(max - down), max.min(min + up));
+    domains.tighten(term.var, wanted.0, wanted.1)?;
+    Ok((scale != 1) | (domains.bounds(term.var) != wanted))
+}
+
+#[inline(always)]
+pub(in crate::fd) fn equation(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<Status> {
+    let (low, high) = span(domains, terms);
+    let (rise, fall) = (constant - low, high - constant);
+    if (rise | fall) < 0 {
+        return Err(Stop::Fail);
+    }
+    let mut overshot = false;
+    for term in terms {
+        overshot |= narrow(domains, term, rise, fall)?;
+    }
+    Ok(if overshot { Status::Unfinished } else { Status::Fixpoint })
+}
+
+#[inline(always)]
+pub(in crate::fd) fn inequality(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<Status> {
+    one_sided(domains, terms, -NO_LIMIT, constant)
+}
+
+#[inline(always)]
+fn one_sided(domains: &mut Domains, terms: &[Term], least: i64, most: i64) -> Outcome<Status> {
+    let (low, high) = span(domains, terms);
+    if least <= low && high <= most {
+        return Ok(Status::Entailed);
+    }
+    let (rise, fall) = (most - low, high - least);
+    if (rise | fall) < 0 {
+        return Err(Stop::Fail);
+    }
+    for term in terms {
+        narrow(domains, term, rise, fall)?;
+    }
+    Ok(Status::Fixpoint)
+}
+
+/// What a sum needs in order to equal a constant.
+pub(super) enum Need {
+    /// Two variables or more are open.
+    Unknown,
+    Nothing,
+    Impossible,
+    Value(crate::fd::IntVar, i64),
+}
+
+pub(super) fn need(domains: &Domains, terms: &[Term], mut rest: i64) -> Need {
+    let mut open = None;
+    for term in terms {
+        match domains.value(term.var) {
+            Some(value) => rest -= term.coefficient * value,
+            None if open.is_some() => return Need::Unknown,
+            None => open = Some(term),
+        }
+    }
+    let Some(&Term { coefficient, var }) = open else {
+        return if rest == 0 { Need::Nothing } else { Need::Impossible };
+    };
+    let value = if coefficient.abs() == 1 { rest * coefficient } else { rest / coefficient };
+    if value * coefficient == rest && domains.contains(var, value) { Need::Value(var, value) } else { Need::Impossible }
+}
+
+pub(super) fn disequation(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<Status> {
+    match need(domains, terms, constant) {
+        Need::Unknown => Ok(Status::Fixpoint),
+        Need::Nothing => Err(Stop::Fail),
+        Need::Impossible => Ok(Status::Entailed),
+        Need::Value(var, value) => domains.remove(var, value).map(|()| Status::Entailed),
+    }
+}
+
+/// Whether the relation holds, if the span of the sum decides that.
+#[inline(always)]
+pub(super) fn verdict(relation: Relation, constant: i64, (low, high): (i64, i64)) -> Option<bool> {
+    match relation {
+        Relation::LessOrEqual => (high <= constant || low > constant).then_some(high <= constant),
+        _ if constant < low || high < constant => Some(relation == Relation::NotEqual),
+        _ => (low == high).then_some(relation == Relation::Equal),
+    }
+}
+
+/// The relation to enforce, or the truth variable while that is open.
+#[inline(always)]
+pub(super) fn in_force(domains: &Domains, record: &Record) -> Result<Relation, crate::fd::IntVar> {
+    let Some(truth) = record.truth else { return Ok(record.relation) };
+    match domains.value(truth) {
+        Some(0) => Ok(record.relation.negated()),
+        Some(_) => Ok(record.relation),
+        None => Err(truth),
+    }
+}
+
+/// Any relation, reified or not.
+pub(in crate::fd) fn propagate(domains: &mut Domains, terms: &[Term], record: &Record) -> Outcome<Status> {
+    let constant = record.constant;
+    match in_force(domains, record) {
+        Ok(Relation::NotEqual) => disequation(domains, terms, constant),
+        Ok(Relation::Equal) => match terms {
+            [Term { coefficient: 1, .. }, Term { coefficient: 1 | -1, .. }] => pairs::offset(domains, terms, constant),
+            _ => equation(domains, terms, constant),
+        },
+        Ok(relation) => {
+            let (least, most) = limits(relation, constant);
+            one_sided(domains, terms, least, most)
+        }
+        Err(truth) => {
+            let mut holds = verdict(record.relation, constant, span(domains, terms));
+            if holds.is_none() && record.relation != Relation::LessOrEqual {
+                let impossible = matches!(need(domains, terms, constant), Need::Impossible);
+                holds = impossible.then_some(record.relation == Relation::NotEqual);
+            }
+            holds.map_or(Ok(Status::Fixpoint), |holds| domains.assign(truth, holds.into()).map(|()| Status::Entailed))
+        }
+    }
+}
