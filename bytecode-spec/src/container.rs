@@ -87,12 +87,20 @@ pub fn decode(file: &[u8]) -> Result<Module, FormatError> {
 fn decode_body<const MEMORY: usize>(body: &[u8]) -> Result<Module, FormatError> {
     use bincode::error::DecodeError;
     let reason = match bincode::decode_from_slice(body, standard().with_limit::<MEMORY>()) {
-        Ok((module, used)) if used == body.len() => return Ok(module),
-        Ok(_) => return Err(FormatError::TrailingBytes),
+        Ok((_, used)) if used < body.len() => return Err(FormatError::TrailingBytes),
+        Ok((module, used)) if used == encoded_length(&module) => return Ok(module),
+        Ok(_) => "an integer is not in its shortest form".into(),
         Err(DecodeError::LimitExceeded | DecodeError::UnexpectedEnd { .. }) => "it declares more than it holds".into(),
         Err(DecodeError::UnexpectedVariant { type_name, found, .. }) => format!("no {type_name} has the tag {found}"),
         Err(DecodeError::Utf8 { .. } | DecodeError::InvalidCharEncoding(_)) => "some text is not UTF-8".into(),
         Err(_) => "a field is out of range".into(),
     };
     Err(FormatError::Malformed(reason))
+}
+
+/// The decoder accepts padded integers. Refusing them leaves each module exactly one file.
+fn encoded_length(module: &Module) -> usize {
+    let mut counter = bincode::enc::write::SizeWriter::default();
+    bincode::encode_into_writer(module, &mut counter, standard()).expect("counting cannot fail");
+    counter.bytes_written
 }
