@@ -116,6 +116,8 @@ primitives! {
     Table "primTable" [Whole Whole] "`Xs Rows`: the variables form one of the rows."
     Cardinality "primCardinality" [Whole Whole Whole] "`Xs Values Counts`; other values are free."
     Lex "primLex" [Head Whole Whole] "`Strict Xs Ys`: the first list is before the second, or equal unless `Strict`."
+    Maximum "primMaximum" [Whole Head] "`Xs Y`: the greatest member is `Y`; an empty list has none."
+    Minimum "primMinimum" [Whole Head] "`Xs Y`: the least member is `Y`."
     Label "primLabel" [Whole Whole]
         "`Phases Settings`: labeling. A phase is `(Variable choice, Value choice, Xs)` and a setting is `(Key, X)`."
     IsIntVariable "fd_var" [Head] "Whether the argument is an open FD variable."
