@@ -117,6 +117,6 @@ impl Agenda {
     }
 
     pub fn bytes(&self) -> usize {
-        self.states.len() + self.rings.iter().map(|ring| size_of_val(&ring.slots[..])).sum::<usize>()
+        self.states.len() * (size_of::<State>() + 2 * size_of::<u32>())
     }
 }

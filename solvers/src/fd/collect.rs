@@ -3,10 +3,11 @@
 //! What must be kept is written down as plain data, everything since the newest mark is undone, and the kept part is
 //! posted again. So no propagator has to know how to move.
 
+use super::domains::Domain;
 use super::labeling::SEARCH_CELLS;
 use super::trail::{FdMark, Sizes, Undo};
-use super::watches::{List, Watch};
-use super::{Fd, IntSet, IntVar, Outcome, Posted, Strategy, Watchdog};
+use super::watches::{List, Lists, Watch};
+use super::{Fd, IntSet, IntVar, Outcome, Posted, Strategy, Variable, Watchdog};
 
 /// Collecting is not worth its while below this many bytes.
 const SMALLEST_COLLECTED: usize = 1 << 20;
@@ -31,11 +32,17 @@ impl Fd {
     /// Frees what is newer than `newest`, settled, and not in `reachable`; later variables reuse the ids. Marks newer
     /// than `newest` become invalid. Does nothing until the solver has doubled in size since it last did something.
     pub fn collect(&mut self, newest: FdMark, reachable: &[IntVar]) {
-        self.size_after_collecting = self.size_after_collecting.min(self.bytes());
-        if self.bytes() >= SMALLEST_COLLECTED.max(2 * self.size_after_collecting) && !self.is_stalled() {
+        self.size_after_collecting = self.size_after_collecting.min(self.occupied_bytes());
+        if self.occupied_bytes() >= SMALLEST_COLLECTED.max(2 * self.size_after_collecting) && !self.is_stalled() {
             self.collect_now(newest, reachable);
-            self.size_after_collecting = self.bytes();
+            self.size_after_collecting = self.occupied_bytes();
         }
+    }
+
+    /// Leaves out the free ids, or each collection would put off the next for longer.
+    fn occupied_bytes(&self) -> usize {
+        let per_id = size_of::<Domain>() + size_of::<Variable>() + size_of::<Lists>() + 2 * size_of::<Undo>();
+        self.bytes().saturating_sub(self.free.len() * per_id)
     }
 
     pub(super) fn collect_now(&mut self, newest: FdMark, reachable: &[IntVar]) {

@@ -11,6 +11,8 @@ mod distinct;
 mod domains;
 mod engine;
 mod globals;
+#[cfg(test)]
+mod harness;
 mod labeling;
 mod linear;
 mod literals;
@@ -20,6 +22,8 @@ mod record;
 mod reports;
 mod set;
 mod stall;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod trail;
 mod unify;

@@ -101,7 +101,8 @@ impl Fd {
     /// Takes the place of the shortcuts that do the work of several constraints at once.
     pub(super) fn schedule_mentions(&mut self, var: IntVar) {
         for id in self.watches.mentions(var) {
-            self.agenda.schedule(id, self.records[id as usize].cost);
+            let record = &self.records[id as usize];
+            self.agenda.schedule_if(id, record.cost as usize, record.kind != Kind::LiteralBlock);
         }
     }
 }

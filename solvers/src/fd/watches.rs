@@ -46,9 +46,11 @@ impl Span {
     }
 }
 
+pub(super) type Lists = [Span; 8];
+
 #[derive(Default)]
 pub(super) struct Watches {
-    lists: Vec<[Span; 8]>,
+    lists: Vec<Lists>,
     pub pool: Vec<Watch>,
 }
 
