@@ -5,18 +5,10 @@
 
 use super::Reals;
 use super::integer::Int;
+use super::modular::{PRIME, multiply_add};
 use super::row::{Id, Row};
 use super::tableau::{State, Tableau};
 use crate::{Outcome, Watchdog};
-
-const PRIME: u64 = (1 << 61) - 1;
-
-/// `a * b + c` modulo the prime.
-fn multiply_add(a: u64, b: u64, c: u64) -> u64 {
-    let wide = u128::from(a) * u128::from(b) + u128::from(c);
-    let folded = (wide as u64 & PRIME) + (wide >> 61) as u64;
-    if folded >= PRIME { folded - PRIME } else { folded }
-}
 
 /// A fraction that is never divided out, so that a denominator that the prime divides does no harm.
 #[derive(Clone, Copy, Debug, Default)]

@@ -42,9 +42,10 @@ impl Expander {
         let mut sum = Row { terms: Vec::new(), constant: row.constant.clone(), denominator: row.denominator.clone() };
         self.add(&Int::ONE, &row.terms, tableau);
         while let Some((_, id)) = self.waiting.pop() {
-            let Some(coefficient) = self.coefficients[id as usize].replace(Int::ZERO).filter(|c| !c.is_zero()) else {
+            let coefficient = self.coefficients[id as usize].as_mut().map(std::mem::take).unwrap_or_default();
+            if coefficient.is_zero() {
                 continue;
-            };
+            }
             let constant = tableau.fixed(id).map(Row::constant);
             let replacement = constant.as_ref().unwrap_or_else(|| tableau.row(id));
             let Some(left) = budget.checked_sub(replacement.terms.len()) else { return Ok(None) };

@@ -8,14 +8,18 @@ mod branching;
 mod collection;
 mod definitions;
 mod expansion;
+mod guide;
 mod integer;
 mod log;
+mod modular;
 mod optimum;
 mod posting;
 mod projection;
 mod row;
 mod simplex;
 mod tableau;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 use std::ops::Range;

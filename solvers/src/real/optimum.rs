@@ -1,11 +1,15 @@
 //! Infima, suprema and ranges.
 
+use super::guide::Guide;
 use super::log::Shape;
 use super::row::{Id, Row};
 use super::simplex::Optimum;
 use super::tableau::{Side, State};
 use super::{RealLinear, RealVar, Reals};
 use crate::{Origin, Outcome, Rational, Relation, Stop, Watchdog};
+
+/// The steps that the exact simplex gets before floating point is tried.
+const SHORT_DESCENT: u64 = 500;
 
 /// One end of the values that an expression can take.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,9 +94,23 @@ impl Reals {
 
     /// Of a row over parameters.
     pub(super) fn infimum(&mut self, row: Row, watchdog: &mut Watchdog) -> Outcome<Option<Rational>> {
-        Ok(match self.descend(row, u64::MAX, watchdog)? {
-            Optimum::Reached(row) | Optimum::Unfinished(row) => Some(self.tableau.evaluate(&row).real),
-            Optimum::Unbounded => None,
+        let mark = self.mark();
+        let mut optimum = self.descend(row.clone(), watchdog.steps + SHORT_DESCENT, watchdog)?;
+        if matches!(optimum, Optimum::Unfinished) {
+            // The rows as they were are sparser, and their numbers shorter.
+            self.undo(mark);
+            if let Some(mut guide) = Guide::new(self.program(&row, std::iter::empty()), watchdog)? {
+                let infimum = guide.infimum(watchdog)?;
+                self.pivots += guide.pivots();
+                if infimum.is_some() {
+                    return Ok(infimum);
+                }
+            }
+            optimum = self.descend(row, u64::MAX, watchdog)?;
+        }
+        Ok(match optimum {
+            Optimum::Reached(row) => Some(self.tableau.evaluate(&row).real),
+            Optimum::Unbounded | Optimum::Unfinished => None,
         })
     }
 

@@ -76,6 +76,17 @@ impl Row {
         self.constant.over(&self.denominator)
     }
 
+    /// The greatest common divisor of the coefficients.
+    pub fn content(&self) -> Int {
+        self.terms.iter().fold(Int::ZERO, |all, term| if all.is_one() { all } else { all.gcd(&term.coefficient) })
+    }
+
+    /// What to divide by for coprime whole coefficients of which the first is positive.
+    pub fn unit(&self) -> Rational {
+        let unit = self.content().over(&self.denominator);
+        if self.terms.first().is_some_and(|term| term.coefficient.is_negative()) { -unit } else { unit }
+    }
+
     pub fn negated(mut self) -> Self {
         for term in &mut self.terms {
             term.coefficient = -&term.coefficient;

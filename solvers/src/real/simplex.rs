@@ -15,6 +15,9 @@ use crate::{Outcome, Rational, Stop, Watchdog};
 /// After this many steps in a row that go nowhere, Bland's rule takes over, which cannot cycle.
 const PATIENCE: u32 = 20;
 
+/// Rather than a pivot that rewrites this many machine words, floating point is tried first.
+const COSTLY_PIVOT: usize = 1000;
+
 /// A parameter that can improve a row.
 #[derive(Clone, Copy)]
 struct Entering {
@@ -34,13 +37,14 @@ pub(super) enum Optimum {
     /// The objective over parameters, none of which can improve it.
     Reached(Row),
     Unbounded,
-    /// The objective over the present parameters, when the allowance of steps ran out.
-    Unfinished(Row),
+    /// The allowance of steps ran out.
+    Unfinished,
 }
 
 impl Reals {
     /// Moves the current point until every basic variable is within its bounds.
     pub(super) fn repair(&mut self, watchdog: &mut Watchdog) -> Outcome {
+        let mut may_jump = true;
         while let Some(id) = self.unchecked.pop() {
             let mut stalls = 0;
             while let State::Basic(row) = &self.tableau[id].state
@@ -65,6 +69,12 @@ impl Reals {
                         break;
                     }
                 };
+                if may_jump && self.pivot_cost(obstacle.id, &column) >= COSTLY_PIVOT {
+                    may_jump = self.jump_inside(entering.id, watchdog)?;
+                    if may_jump {
+                        break;
+                    }
+                }
                 stalls = if obstacle.step.is_zero() { stalls + 1 } else { 0 };
                 self.advance(entering.id, &obstacle, &column, watchdog)?;
             }
@@ -77,7 +87,7 @@ impl Reals {
         let mut stalls = 0;
         while let Some(entering) = self.choose_entering(&objective, Side::Lower, stalls > PATIENCE) {
             if watchdog.steps > last_step {
-                return Ok(Optimum::Unfinished(objective));
+                return Ok(Optimum::Unfinished);
             }
             objective.charge(watchdog)?;
             let column = self.tableau.dependents(entering.id);
@@ -133,6 +143,11 @@ impl Reals {
             }
         }
         first
+    }
+
+    fn pivot_cost(&self, leaving: Id, column: &Dependents) -> usize {
+        let words = |row: &Row| row.terms.len() * (1 + 4 * row.denominator.words());
+        self.tableau[leaving].state.row().map_or(0, words) * column.len().saturating_sub(1)
     }
 
     /// Moves a parameter up to an obstacle, and pivots unless that is its own bound.

@@ -1,14 +1,45 @@
 //! Branch and bound: the least value of an objective when some variables must be whole.
+//!
+//! The search works on the closure of the linear constraints. Strictness, disequalities, products and other stores
+//! are the [`Referee`]'s business, when it judges a candidate.
 
-use super::optimum::unless_failed;
+mod choice;
+mod guided;
+mod search;
+mod setup;
+
 use super::{RealLinear, RealVar, Reals};
-use crate::{Origin, Outcome, Rational, Relation, Stop, Watchdog};
+use crate::{Origin, Outcome, Rational, Relation, Watchdog};
+use search::Search;
 
 /// Whole numbers from `min` to `max`; `None` is no limit.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct WholeRange {
     pub min: Option<Rational>,
     pub max: Option<Rational>,
+}
+
+impl WholeRange {
+    fn is_single(&self) -> bool {
+        self.min.is_some() && self.min == self.max
+    }
+
+    fn is_empty(&self) -> bool {
+        self.max.is_some() && self.min > self.max
+    }
+
+    fn is_finite(&self) -> bool {
+        self.min.is_some() && self.max.is_some()
+    }
+
+    fn intersection(&self, other: &Self) -> Self {
+        Self { min: self.min.clone().max(other.min.clone()), max: self.max.iter().chain(&other.max).min().cloned() }
+    }
+
+    fn nearest(&self, value: Rational) -> Rational {
+        let raised = self.min.iter().cloned().fold(value, Ord::max);
+        self.max.iter().cloned().fold(raised, Ord::min)
+    }
 }
 
 /// What the search asks of whoever knows more than the linear constraints. Slices run parallel to the whole
@@ -32,35 +63,7 @@ pub fn branch_and_bound(
     objective: &RealLinear,
     whole: &[RealVar],
 ) -> Outcome<(Rational, Vec<Rational>)> {
-    let mut best: Option<(Rational, Vec<Rational>)> = None;
-    let mut open = std::collections::VecDeque::from([vec![WholeRange::default(); whole.len()]]);
-    while let Some(mut ranges) = open.pop_front() {
-        if unless_failed(referee.narrow(&mut ranges))?.is_none() {
-            continue;
-        }
-        let (reals, watchdog) = referee.solver();
-        let Some((bound, point)) = unless_failed(reals.relax(objective, whole, &ranges, watchdog))? else { continue };
-        let mut split = point.iter().position(|value| !value.is_integer());
-        if split.is_none() && best.as_ref().is_none_or(|best| bound < best.0) {
-            if let Some(cost) = unless_failed(referee.cost(&point))?
-                && best.as_ref().is_none_or(|best| cost < best.0)
-            {
-                best = Some((cost, point.clone()));
-            }
-            split = ranges.iter().position(|range| range.min.is_none() || range.min != range.max);
-        }
-        if let Some(index) = split.filter(|_| best.as_ref().is_none_or(|best| bound < best.0)) {
-            let mut last = Rational::from(point[index].floor());
-            if ranges[index].max.as_ref() == Some(&last) {
-                last -= Rational::ONE;
-            }
-            let mut above = ranges.clone();
-            above[index].min = Some(&last + Rational::ONE);
-            ranges[index].max = Some(last);
-            open.extend([ranges, above]);
-        }
-    }
-    best.ok_or(Stop::Fail)
+    Search::new(referee, objective, whole)?.run()
 }
 
 /// The referee when there is no other store.
@@ -78,9 +81,8 @@ impl Referee for Alone<'_> {
 
     fn cost(&mut self, values: &[Rational]) -> Outcome<Rational> {
         let mark = self.reals.mark();
-        let fixed = self.whole.iter().zip(values).try_for_each(|(variable, value)| {
-            self.reals.tighten(*variable, Relation::Equal, value, Origin::default(), self.watchdog)
-        });
+        let values: Vec<_> = self.whole.iter().copied().zip(values.iter().cloned()).collect();
+        let fixed = self.reals.assign_all(&values, Origin::default(), self.watchdog);
         let cost = fixed.and_then(|()| self.reals.minimize(self.objective, self.watchdog));
         self.reals.undo(mark);
         cost
@@ -98,25 +100,13 @@ impl Reals {
         branch_and_bound(&mut Alone { reals: self, watchdog, objective, whole }, objective, whole)
     }
 
-    /// The exact infimum within the ranges, and where the whole variables are then.
-    fn relax(
-        &mut self,
-        objective: &RealLinear,
-        whole: &[RealVar],
-        ranges: &[WholeRange],
-        watchdog: &mut Watchdog,
-    ) -> Outcome<(Rational, Vec<Rational>)> {
-        self.probe(|reals| {
-            for (variable, range) in whole.iter().zip(ranges) {
-                for (relation, limit) in [(Relation::GreaterOrEqual, &range.min), (Relation::LessOrEqual, &range.max)] {
-                    if let Some(limit) = limit {
-                        reals.tighten(*variable, relation, limit, Origin::default(), watchdog)?;
-                    }
-                }
-            }
-            let row = reals.expander.expand(objective.into(), &reals.tableau, watchdog)?;
-            let bound = reals.infimum(row, watchdog)?.ok_or(Stop::UnboundedObjective)?;
-            Ok((bound, whole.iter().map(|variable| reals.sample(*variable, watchdog)).collect::<Outcome<_>>()?))
+    /// Gives variables values, as [`Reals::tighten`] would one by one, but looks for a solution only at the end.
+    pub fn assign_all(&mut self, values: &[(RealVar, Rational)], origin: Origin, watchdog: &mut Watchdog) -> Outcome {
+        self.settle_after(watchdog, |reals, watchdog| {
+            values.iter().try_for_each(|(variable, value)| {
+                reals.compare(variable.0, Relation::Equal, value, origin, watchdog)?;
+                reals.review_definitions(watchdog)
+            })
         })
     }
 }
