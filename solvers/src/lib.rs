@@ -7,6 +7,7 @@ mod linear;
 mod number;
 pub mod real;
 mod stop;
+mod store;
 
 pub use fd::{
     Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, Strategy, Test, ValueChoice,
@@ -16,3 +17,4 @@ pub use linear::{Linear, Origin, Relation};
 pub use number::{ParseRationalError, Rational};
 pub use real::{RealLinear, RealVar, Reals};
 pub use stop::{Limit, Outcome, Stop, Watchdog};
+pub use store::{Conflict, Event, Mark, Projections, Residual, Rule, Statistics, Store, Unknown};

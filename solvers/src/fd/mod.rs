@@ -13,6 +13,7 @@ mod engine;
 mod globals;
 #[cfg(test)]
 mod harness;
+mod hidden;
 mod labeling;
 mod linear;
 mod literals;

@@ -1,0 +1,264 @@
+//! The solver M: bridges and antibridges, by the rules M3 to M9, IE and ID. M1 and M2 are choices, so the machine's.
+
+use dashu_int::IBig;
+
+use super::sums::{difference, offset};
+use super::tables::{Kind, Link};
+use super::{Residual, Rule, Store};
+use crate::fd::{Constraint, INFINITY, MAX_VALUE};
+use crate::real::Shape;
+use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Stop};
+
+/// A whole number as a bound of a domain: whatever is out of range is the infinity on its side.
+pub(super) fn saturate(value: &IBig) -> i64 {
+    let infinity = if *value < IBig::ZERO { -INFINITY } else { INFINITY };
+    i64::try_from(value).ok().filter(|value| value.unsigned_abs() <= MAX_VALUE as u64).unwrap_or(infinity)
+}
+
+impl Store {
+    pub(super) fn real_of(&self, int: IntVar) -> Option<RealVar> {
+        self.tables.int(self.fd.representative(int)).real
+    }
+
+    pub(super) fn int_of(&self, real: RealVar) -> Option<IntVar> {
+        self.tables.real(real).int
+    }
+
+    pub(super) fn add_bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        if !self.tolerance.is_zero() {
+            return self.add_near_bridge(int, real);
+        }
+        if self.apply_if_known(Kind::Bridge, int, real)? {
+            return Ok(());
+        }
+        self.join(Kind::Bridge, int, real)
+    }
+
+    /// The real is tied to an exact mirror of the integer, so that all that holds of exact bridges still does.
+    fn add_near_bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        if self.reals.value(real).is_some() {
+            return self.apply_if_known(Kind::Near, int, real).map(drop);
+        }
+        self.link(Kind::Near, int, real);
+        let mut distance: RealLinear = match self.fd.value(int) {
+            Some(value) => {
+                self.pending.loose.push(self.tables.links.len() as u32 - 1);
+                offset(real, value.into())
+            }
+            None => {
+                let mirror = self.real_of(int).unwrap_or_else(|| self.new_real());
+                self.join(Kind::Mirror, int, mirror)?;
+                difference(real, mirror)
+            }
+        };
+        let exact = distance.constant.clone();
+        self.connect(&Shape::Linear(distance.clone(), Relation::Equal), false);
+        distance.constant = &exact - &self.tolerance;
+        self.post_shape(Shape::Linear(distance.clone(), Relation::LessOrEqual), true)?;
+        distance.constant = &exact + &self.tolerance;
+        self.post_shape(Shape::Linear(distance, Relation::GreaterOrEqual), true)
+    }
+
+    pub(super) fn add_antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        // Under a tolerance, a real that avoids an integer is not a convex constraint, and it waits for the real.
+        let must_wait = !self.tolerance.is_zero() && self.reals.value(real).is_none();
+        if !must_wait && self.apply_if_known(Kind::Apart, int, real)? {
+            return Ok(());
+        }
+        let link = self.link(Kind::Apart, int, real);
+        self.infer_from_antibridge(link)
+    }
+
+    /// Settles at once a constraint of which a side is known, and tells whether it did.
+    fn apply_if_known(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome<bool> {
+        let link = Link { kind, int, real, origin: self.origin, next_of_int: None, next_of_real: None };
+        match (self.fd.value(int), self.reals.value(real)) {
+            (_, Some(_)) => self.real_is_fixed(link)?,
+            (Some(value), None) => self.int_is_fixed(link, value)?,
+            (None, None) => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn link(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Link {
+        let is_first = !self.is_cooperating();
+        self.fd.track(int);
+        let link = self.tables.add_link(kind, int, real, self.origin);
+        if is_first && self.is_live() {
+            self.enrol_stored_constraints();
+        }
+        link
+    }
+
+    /// Makes an unfixed integer equal to a real. IE: two on one side of a bridge are equal to each other.
+    pub(super) fn join(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome {
+        if let Some(other) = self.int_of(real) {
+            if kind == Kind::Bridge {
+                self.link(kind, int, real);
+            }
+            if self.fd.representative(int) != self.fd.representative(other) {
+                self.record(Rule::IE, || Residual::SameInts(int, other));
+            }
+            return self.merge_ints(int, other);
+        }
+        self.attach(kind, int, real)?;
+        match self.real_of(int) {
+            Some(other) => self.infer_equal_reals(real, other),
+            None => self.adopt(int, real),
+        }
+    }
+
+    /// Links a real that has no integer yet.
+    pub(super) fn attach(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome {
+        let mut next = self.link(kind, int, real).next_of_real;
+        self.tables.real_mut(real).int = Some(int);
+        if kind == Kind::Mirror {
+            self.counted.bridges += 1;
+            self.record(Rule::SB, || Residual::Bridge(IntTerm::Var(int), real));
+        }
+        if self.is_live() {
+            self.count_bridge(real);
+            self.release_waiting(real);
+            self.send_bounds(int, real)?;
+        }
+        while let Some(index) = next {
+            let link = self.tables.links[index as usize];
+            next = link.next_of_real;
+            if link.kind == Kind::Apart {
+                self.infer_from_antibridge(link)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives an integer its first real.
+    fn adopt(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        let int = self.fd.representative(int);
+        self.tables.int_mut(int).real = Some(real);
+        if self.is_live() { self.mirror_stored_constraints(vec![int]) } else { Ok(()) }
+    }
+
+    pub(super) fn merge_ints(&mut self, a: IntVar, b: IntVar) -> Outcome {
+        if self.is_cooperating() {
+            match (self.real_of(a), self.real_of(b)) {
+                (Some(r), Some(s)) => self.infer_equal_reals(r, s)?,
+                (Some(real), None) => self.adopt(b, real)?,
+                (None, Some(real)) => self.adopt(a, real)?,
+                (None, None) => {}
+            }
+        }
+        self.fd.unify_ints(a, b, &mut self.watchdog)
+    }
+
+    pub(super) fn merge_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
+        self.add_real_constraint(Shape::Linear(difference(a, b), Relation::Equal))?;
+        match (self.int_of(a), self.int_of(b)) {
+            (Some(int), None) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
+            (Some(int), Some(_)) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
+            (None, Some(int)) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, a),
+            _ => Ok(()),
+        }
+    }
+
+    fn infer_equal_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
+        if a == b {
+            return Ok(());
+        }
+        let equation = Shape::Linear(difference(a, b), Relation::Equal);
+        self.record(Rule::IE, || Residual::Real(equation.clone()));
+        self.connect(&equation, true);
+        self.post_shape(equation, true)
+    }
+
+    /// What avoids a real differs from the real's integer.
+    fn infer_from_antibridge(&mut self, link: Link) -> Outcome {
+        let Some(other) = self.int_of(link.real) else { return Ok(()) };
+        let unequal = Constraint::Linear { sum: difference(link.int, other), relation: Relation::NotEqual };
+        self.record(Rule::ID, || Residual::Int(unequal.clone()));
+        self.post_hidden_int(unequal)
+    }
+
+    pub(super) fn int_is_fixed(&mut self, link: Link, value: i64) -> Outcome {
+        if let Some(known) = self.reals.value(link.real) {
+            let is_settled = link.kind != Kind::Apart && known.to_i64() == Some(value) && !self.journal.is_on;
+            return if is_settled { Ok(()) } else { self.real_is_fixed(link) };
+        }
+        match link.kind {
+            Kind::Bridge | Kind::Mirror => {
+                self.record(Rule::M5, || Residual::real_bound(link.real, Relation::Equal, value.into()));
+                self.note_narrowed(link.real);
+                self.tighten(link.real, Relation::Equal, &value.into())
+            }
+            Kind::Apart if self.tolerance.is_zero() => {
+                let unequal = Shape::Linear(offset(link.real, value.into()), Relation::NotEqual);
+                self.record(Rule::ID, || Residual::Real(unequal.clone()));
+                self.post_shape(unequal, false)
+            }
+            Kind::Apart | Kind::Near => Ok(()),
+        }
+    }
+
+    /// M5 under a tolerance: the real is chosen to be its integer exactly, if it can be.
+    pub(super) fn snap(&mut self, index: u32) -> Outcome {
+        let link = self.tables.links[index as usize];
+        let (Some(value), None) = (self.fd.value(link.int), self.reals.value(link.real)) else { return Ok(()) };
+        let before = self.mark();
+        match self.int_is_fixed(Link { kind: Kind::Bridge, ..link }, value) {
+            Err(Stop::Fail) => {
+                self.undo(before);
+                self.journal.acquit();
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub(super) fn real_is_fixed(&mut self, link: Link) -> Outcome {
+        let Some(value) = self.reals.value(link.real) else { return Ok(()) };
+        let is_exact = matches!(link.kind, Kind::Bridge | Kind::Mirror);
+        let known = self.fd.value(link.int);
+        if is_exact && known.is_some() && known == value.to_i64() {
+            return Ok(());
+        }
+        let slack = if is_exact { &Rational::ZERO } else { &self.tolerance };
+        let (first, last) = ((value - slack).ceil(), (value + slack).floor());
+        let is_apart = link.kind == Kind::Apart;
+        let accepts = first <= last && known.is_none_or(|known| first <= known.into() && last >= known.into());
+        let rule = match (known.is_some(), is_apart, accepts) {
+            (false, false, true) => Rule::M3,
+            (false, false, false) => Rule::M4,
+            (false, true, _) => Rule::ID,
+            (true, false, true) => Rule::M6,
+            (true, false, false) => Rule::M7,
+            (true, true, false) => Rule::M8,
+            (true, true, true) => Rule::M9,
+        };
+        self.record(rule, || Residual::of_link(link, IntTerm::Var(link.int)));
+        match rule {
+            Rule::M3 => self.confine(link, first, last),
+            Rule::ID if accepts => self.exclude(link.int, first, last),
+            Rule::M4 | Rule::M7 | Rule::M9 => self.blame_link(link),
+            _ => Ok(()),
+        }
+    }
+
+    fn confine(&mut self, link: Link, first: IBig, last: IBig) -> Outcome {
+        let (min, max) = (saturate(&first), saturate(&last));
+        if min.abs() < INFINITY && max.abs() < INFINITY {
+            return self.fd.restrict(link.int, &IntSet::range(min, max), &mut self.watchdog);
+        }
+        if link.kind == Kind::Mirror {
+            return Ok(());
+        }
+        self.fd.post_int(offset(link.int, first), Relation::GreaterOrEqual, &mut self.watchdog)?;
+        self.fd.post_int(offset(link.int, last), Relation::LessOrEqual, &mut self.watchdog)
+    }
+
+    fn exclude(&mut self, int: IntVar, first: IBig, last: IBig) -> Outcome {
+        if first == last {
+            return self.fd.post_int(offset(int, first), Relation::NotEqual, &mut self.watchdog);
+        }
+        let near = IntSet::range(saturate(&first).max(-MAX_VALUE), saturate(&last).min(MAX_VALUE));
+        self.fd.restrict(int, &near.complement(), &mut self.watchdog)
+    }
+}

@@ -1,0 +1,308 @@
+//! The solvers FD and R with the mediatorial store M between them: all that the machine calls.
+//!
+//! `bridges` holds the rules that every mode has, and `settle` runs them and both solvers to a common fixpoint.
+//! `to_reals` and `to_integers` are the paper's two tables of projections; `ranges` brings what the simplex knows to
+//! the integers. Whatever projection adds is `hidden`: it follows from the rest, so it can never change a solution.
+
+mod bridges;
+mod collect;
+mod components;
+mod events;
+mod optimum;
+mod ranges;
+mod residue;
+mod settle;
+mod stall;
+mod sums;
+mod tables;
+mod to_integers;
+mod to_reals;
+
+use std::collections::VecDeque;
+
+pub use events::{Conflict, Event, Rule};
+pub use residue::Residual;
+
+use crate::fd::{Constraint, FdMark};
+use crate::real::Shape;
+use crate::{
+    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, Origin, Outcome, Rational, RealLinear,
+    RealVar, Reals, Relation, Strategy, Watchdog,
+};
+use settle::Occasion;
+use tables::Tables;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Unknown {
+    Int(IntVar),
+    Real(RealVar),
+}
+
+/// How much the solvers tell each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Projections {
+    /// Values only.
+    Off,
+    /// Each constraint as it is posted: the paper's SB and PP.
+    Posted,
+    /// Stored constraints and bounds too, wherever a bridge leads.
+    #[default]
+    Live,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    fd: FdMark,
+    /// The marks of `Reals` are on this trail, so a program without reals never takes one.
+    tables: u32,
+}
+
+/// Work done so far. Undoing does not lower it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub propagations: u64,
+    pub prunings: u64,
+    pub entailments: u64,
+    /// As the program posted them, in any store.
+    pub constraints: u64,
+    pub pivots: u64,
+    /// The program's and those of SB.
+    pub bridges: u64,
+    /// Constraints made by PP, and bounds that the simplex gave to the integers.
+    pub projections: u64,
+}
+
+/// Every call that can fail leaves all solvers at their common fixpoint, or else good only for `undo`.
+pub struct Store {
+    pub watchdog: Watchdog,
+    fd: Fd,
+    reals: Reals,
+    tables: Tables,
+    projections: Projections,
+    tolerance: Rational,
+    origin: Origin,
+    /// Work that `settle` has yet to do. Empty between calls.
+    pending: settle::Pending,
+    /// Watched reals that have become fixed.
+    fixed_reals: VecDeque<RealVar>,
+    journal: events::Journal,
+    counted: Statistics,
+}
+
+impl Store {
+    pub fn new(projections: Projections, tolerance: Rational) -> Self {
+        // No constraint can be projected as it stands across a bridge that is not exact, but bounds can cross it.
+        let needs_bounds = projections == Projections::Posted && !tolerance.is_zero();
+        Self {
+            watchdog: Watchdog::default(),
+            fd: Fd::new(),
+            reals: Reals::new(),
+            tables: Tables::default(),
+            projections: if needs_bounds { Projections::Live } else { projections },
+            tolerance,
+            origin: Origin::default(),
+            pending: settle::Pending::default(),
+            fixed_reals: VecDeque::new(),
+            journal: events::Journal::default(),
+            counted: Statistics::default(),
+        }
+    }
+
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        self.tables.reals_are_saved = false;
+        Mark { fd: self.fd.mark(), tables: self.tables.trail.len() as u32 }
+    }
+
+    #[inline]
+    pub fn undo(&mut self, mark: Mark) {
+        self.fd.undo(mark.fd);
+        if self.tables.trail.len() > mark.tables as usize {
+            self.unwind(mark);
+        }
+    }
+
+    #[inline(never)]
+    fn unwind(&mut self, mark: Mark) {
+        if let Some(saved) = self.tables.unwind(mark.tables as usize) {
+            self.reals.undo(saved);
+        }
+        self.fixed_reals.retain(|&real| self.tables.real(real).watched && self.reals.value(real).is_some());
+    }
+
+    /// R, ready to be changed.
+    #[inline]
+    fn reals_mut(&mut self) -> (&mut Reals, &mut Watchdog) {
+        if !self.tables.reals_are_saved {
+            self.tables.save_reals(self.reals.mark());
+        }
+        (&mut self.reals, &mut self.watchdog)
+    }
+
+    /// The origin of the constraints posted from now on.
+    #[inline]
+    pub fn set_origin(&mut self, origin: Origin) {
+        self.origin = origin;
+        self.fd.set_origin(origin);
+    }
+
+    pub fn new_int(&mut self) -> IntVar {
+        self.fd.new_int()
+    }
+
+    pub fn new_real(&mut self) -> RealVar {
+        self.reals_mut().0.new_variable()
+    }
+
+    #[inline]
+    pub fn int_value(&self, var: IntVar) -> Option<i64> {
+        self.fd.value(var)
+    }
+
+    #[inline]
+    pub fn real_value(&self, var: RealVar) -> Option<Rational> {
+        self.reals.value(var).cloned()
+    }
+
+    /// Has `take_fixed` give this very id once the variable is fixed, which it may be already.
+    pub fn watch(&mut self, unknown: Unknown) {
+        match unknown {
+            Unknown::Int(int) => self.fd.watch(int),
+            Unknown::Real(real) => {
+                self.tables.real_mut(real).watched = true;
+                self.fixed_reals.extend(self.reals.value(real).map(|_| real));
+            }
+        }
+    }
+
+    #[inline]
+    pub fn take_fixed(&mut self) -> Option<Unknown> {
+        self.fd.take_fixed().map(Unknown::Int).or_else(|| self.fixed_reals.pop_front().map(Unknown::Real))
+    }
+
+    pub fn fd(&self) -> &Fd {
+        &self.fd
+    }
+
+    pub fn restrict(&mut self, var: IntVar, set: &IntSet) -> Outcome {
+        let member = Constraint::Member { var, set: set.clone(), truth: IntTerm::Value(1) };
+        self.post(Occasion::Domain, member, Self::add_int_constraint)
+    }
+
+    /// `sum relation 0`.
+    pub fn post_int(&mut self, sum: IntLinear, relation: Relation) -> Outcome {
+        match sums::as_identity(&sum, relation) {
+            Some((a, b)) => self.unify_ints(a, b),
+            None => self.post(Occasion::Integers, Constraint::Linear { sum, relation }, Self::add_int_constraint),
+        }
+    }
+
+    /// 1 if `sum relation 0`, else 0.
+    pub fn reify_int(&mut self, sum: IntLinear, relation: Relation) -> Outcome<IntTerm> {
+        let truth = self.fd.new_int();
+        self.post(Occasion::Integers, Constraint::Reified { sum, relation, truth }, Self::add_int_constraint)?;
+        Ok(self.fd.term(truth))
+    }
+
+    pub fn reify_member(&mut self, var: IntVar, set: &IntSet) -> Outcome<IntTerm> {
+        let truth = self.fd.new_int();
+        let member = Constraint::Member { var, set: set.clone(), truth: IntTerm::Var(truth) };
+        self.post(Occasion::Integers, member, Self::add_int_constraint)?;
+        Ok(self.fd.term(truth))
+    }
+
+    /// Afterwards either id names the one variable.
+    pub fn unify_ints(&mut self, a: IntVar, b: IntVar) -> Outcome {
+        self.post(Occasion::Integers, (a, b), |store, (a, b)| store.merge_ints(a, b))
+    }
+
+    pub fn post_arithmetic(&mut self, op: IntOp, a: IntTerm, b: IntTerm, result: IntTerm) -> Outcome {
+        self.post(Occasion::Integers, Constraint::Arithmetic { op, a, b, result }, Self::add_int_constraint)
+    }
+
+    pub fn post_global(&mut self, global: Global) -> Outcome {
+        self.post(Occasion::Integers, Constraint::Global(global), Self::add_int_constraint)
+    }
+
+    pub fn start_labeling(&mut self, vars: &[IntVar], strategy: Strategy) -> Outcome<Labeling> {
+        if self.is_cooperating() {
+            self.perform(Occasion::Search, vars, Self::prepare_to_label)?;
+        }
+        Ok(self.fd.start_labeling(vars, strategy))
+    }
+
+    /// `None` once all its variables are fixed.
+    #[inline]
+    pub fn next_decision(&mut self, labeling: Labeling) -> Outcome<Option<Decision>> {
+        if self.is_cooperating() { self.next_informed_decision(labeling) } else { self.fd.next_decision(labeling) }
+    }
+
+    #[inline]
+    pub fn decide(&mut self, decision: Decision) -> Outcome {
+        self.perform(Occasion::Search, decision, |store, decision| store.fd.decide(decision, &mut store.watchdog))
+    }
+
+    /// `sum relation 0`.
+    pub fn post_real(&mut self, sum: RealLinear, relation: Relation) -> Outcome {
+        self.post(Occasion::Reals, Shape::Linear(sum, relation), Self::add_real_constraint)
+    }
+
+    pub fn unify_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
+        self.post(Occasion::Reals, (a, b), |store, (a, b)| store.merge_reals(a, b))
+    }
+
+    /// `a * b = result`, which waits until it is linear.
+    pub fn post_real_product(&mut self, a: RealLinear, b: RealLinear, result: RealLinear) -> Outcome {
+        self.post(Occasion::Reals, Shape::Product { factors: [a, b], result }, Self::add_real_constraint)
+    }
+
+    /// The infimum. It binds nothing.
+    pub fn minimize(&mut self, objective: RealLinear) -> Outcome<Rational> {
+        let (reals, watchdog) = self.reals_mut();
+        reals.minimize(&objective, watchdog)
+    }
+
+    /// `int #== real`.
+    pub fn bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        self.counted.constraints += 1;
+        self.counted.bridges += 1;
+        self.perform_guarded(Occasion::Integers, (int, real), |store, (int, real)| store.add_bridge(int, real))
+    }
+
+    /// `int #/== real`.
+    pub fn antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
+        self.post(Occasion::Integers, (int, real), |store, (int, real)| store.add_antibridge(int, real))
+    }
+
+    /// The memory in use, in constant time.
+    pub fn bytes(&self) -> usize {
+        self.fd.bytes() + self.reals.bytes() + self.tables.bytes() + self.journal.bytes()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let fd = self.fd.counters();
+        Statistics {
+            propagations: fd.propagations,
+            prunings: fd.prunings,
+            entailments: fd.entailments,
+            pivots: self.reals.pivots(),
+            ..self.counted
+        }
+    }
+
+    /// Whether anything joins an integer to a real.
+    #[inline]
+    fn is_cooperating(&self) -> bool {
+        !self.tables.links.is_empty()
+    }
+
+    fn is_live(&self) -> bool {
+        self.projections == Projections::Live
+    }
+
+    #[inline]
+    fn post<A: Clone>(&mut self, occasion: Occasion, argument: A, add: impl Fn(&mut Self, A) -> Outcome) -> Outcome {
+        self.counted.constraints += 1;
+        self.perform(occasion, argument, add)
+    }
+}

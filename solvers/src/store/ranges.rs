@@ -1,0 +1,147 @@
+//! Live projection from the store R: an integer is narrowed to the range that the simplex finds for its real.
+//!
+//! A range costs two linear programs, so how many are taken depends on the size of the component. It never depends on
+//! anything that undoing keeps: the same decisions must always lead to the same domains.
+
+use super::bridges::saturate;
+use super::settle::Occasion;
+use super::sums::offset;
+use super::tables::{Component, Kind};
+use super::{Residual, Rule, Store};
+use crate::fd::{Constraint, INFINITY};
+use crate::real::Extreme;
+use crate::{Decision, IntVar, Labeling, Outcome, RealVar, Relation, Stop, Test};
+
+/// The most bridges times terms for which all ranges are taken after each decision,
+const SURVEYED_IN_SEARCH: u64 = 128;
+/// after each constraint,
+const SURVEYED_ON_POSTING: u64 = 2048;
+/// and each time that the component has doubled.
+const SURVEYED_ON_DOUBLING: u64 = 1 << 16;
+/// Where FD has every constraint, trying this many values is no dearer than taking a range.
+const FEW_VALUES: u64 = 16;
+
+impl Component {
+    fn survey_cost(self) -> u64 {
+        u64::from(self.bridges) * u64::from(self.weight)
+    }
+
+    fn is_worth_surveying(self, occasion: Occasion, has_grown: bool) -> bool {
+        let is_news = self.unprojected > 0 || has_grown || occasion == Occasion::Domain;
+        let limit = match occasion {
+            Occasion::Search => SURVEYED_IN_SEARCH,
+            _ if self.weight / 2 >= self.surveyed_weight => SURVEYED_ON_DOUBLING,
+            _ => SURVEYED_ON_POSTING,
+        };
+        is_news && (1..=limit).contains(&self.survey_cost())
+    }
+}
+
+impl Store {
+    /// Takes the ranges in the components that have changed.
+    pub(super) fn survey(&mut self, occasion: Occasion) -> Outcome {
+        let grown = self.pending.grown.drain(..).map(|real| (real, true));
+        let changed = grown.chain(self.pending.narrowed.drain(..).map(|real| (real, false)));
+        let mut roots: Vec<RealVar> = changed
+            .map(|(real, has_grown)| (self.tables.root(real), has_grown))
+            .filter(|&(root, has_grown)| self.tables.real(root).component.is_worth_surveying(occasion, has_grown))
+            .map(|(root, _)| root)
+            .collect();
+        roots.sort_unstable();
+        roots.dedup();
+        for root in roots {
+            if occasion != Occasion::Search {
+                let component = self.tables.component_mut(root);
+                component.surveyed_weight = component.weight;
+            }
+            let bridged: Vec<RealVar> = self.tables.members(root).filter(|&real| self.int_of(real).is_some()).collect();
+            bridged.into_iter().try_for_each(|real| self.take_range(real))?;
+        }
+        Ok(())
+    }
+
+    fn take_range(&mut self, real: RealVar) -> Outcome {
+        let Some(int) = self.int_of(real) else { return Ok(()) };
+        for test in [Test::AtLeast, Test::AtMost] {
+            if self.fd.value(int).is_some() || self.pending.is_cautious {
+                break;
+            }
+            let is_lower = test == Test::AtLeast;
+            let old = if is_lower { self.fd.min(int) } else { self.fd.max(int) };
+            let (reals, watchdog) = self.reals_mut();
+            let sum = offset(real, 0.into());
+            let extreme = if is_lower { reals.lowest(&sum, watchdog)? } else { reals.highest(&sum, watchdog)? };
+            let Some(Extreme { value, strict }) = extreme else { continue };
+            let value = saturate(&match (is_lower, strict) {
+                (true, false) => value.ceil(),
+                (true, true) => value.floor() + 1,
+                (false, false) => value.floor(),
+                (false, true) => value.ceil() - 1,
+            });
+            if value.abs() < INFINITY && old.is_none_or(|old| if is_lower { value > old } else { value < old }) {
+                self.counted.projections += 1;
+                let relation = if is_lower { Relation::GreaterOrEqual } else { Relation::LessOrEqual };
+                let bound = || Constraint::Linear { sum: offset(int, value.into()), relation };
+                self.record(Rule::PP, || Residual::Int(bound()));
+                self.post_hidden_int(bound())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Labeling needs bounds, so those of unbounded variables are taken whatever they cost.
+    pub(super) fn prepare_to_label(&mut self, ints: &[IntVar]) -> Outcome {
+        for &int in ints {
+            if self.is_live()
+                && self.fd.size(int).is_none()
+                && let Some(real) = self.real_of(int)
+            {
+                self.take_range(real)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A variable gets its range when labeling comes to it. R is convex, so it then admits every value in between.
+    pub(super) fn next_informed_decision(&mut self, labeling: Labeling) -> Outcome<Option<Decision>> {
+        loop {
+            let decision = match self.fd.next_decision(labeling) {
+                Ok(Some(decision)) => decision,
+                Ok(None) if !self.tolerance.is_zero() => return self.snap_all().map(|()| None),
+                Err(Stop::UnboundedDomain) if self.bound_some_variable()? => continue,
+                other => return other,
+            };
+            let int = decision.var;
+            let is_new = self.is_live() && self.tables.focus != Some(int);
+            let Some(real) = self.real_of(int).filter(|_| is_new) else { return Ok(Some(decision)) };
+            let (component, size) = (self.tables.component(real), self.fd.size(int));
+            let few = if component.unprojected > 0 { 2 } else { FEW_VALUES };
+            if component.weight == 0 || size.is_some_and(|size| size <= few) {
+                return Ok(Some(decision));
+            }
+            self.tables.set_focus(int);
+            self.perform(Occasion::Search, real, Self::take_range)?;
+            if self.fd.size(int) == size {
+                return Ok(Some(decision));
+            }
+        }
+    }
+
+    /// Tells whether the decisions so far have let R bound a variable that was unbounded.
+    fn bound_some_variable(&mut self) -> Outcome<bool> {
+        let linked = self.tables.links.iter().map(|link| link.int);
+        let unbounded: Vec<IntVar> = linked.filter(|&int| self.fd.size(int).is_none()).collect();
+        self.perform(Occasion::Search, &unbounded[..], Self::prepare_to_label)?;
+        Ok(unbounded.iter().any(|&int| self.fd.size(int).is_some()))
+    }
+
+    /// Projection may have fixed an integer before labeling could, and the outcome must be the same.
+    fn snap_all(&mut self) -> Outcome {
+        self.perform(Occasion::Search, (), |store, ()| {
+            let near = store.tables.links.iter().zip(0..).filter(|(link, _)| link.kind == Kind::Near);
+            store.pending.loose.extend(near.map(|(_, index)| index));
+            store.pending.loose.reverse();
+            Ok(())
+        })
+    }
+}
