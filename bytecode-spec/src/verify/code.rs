@@ -1,6 +1,6 @@
 //! Checks the code of one function.
 
-use super::{Check, VerifyError, check_head, check_value, ensure, limits, symbol};
+use super::{Check, VerifyError, arguments, check_head, check_value, ensure, limits, symbol};
 use crate::{Constant, Function, Instruction, Module, OperandRef, Pattern, Piece, Register, RegisterSet, Value};
 
 /// What the functions so far have used of the limits that the module shares.
@@ -27,10 +27,10 @@ pub(super) fn check(module: &Module, function: &Function, arity: u16, budget: &m
     ensure!(!function.code.is_empty(), "a function needs code");
     check_notes(module, function, arity)?;
 
-    let mut arguments = RegisterSet::default();
-    (0..arity).for_each(|index| arguments.insert(Register(index)));
+    let mut given = RegisterSet::default();
+    (0..arity).for_each(|index| given.insert(Register(index)));
     let mut written = vec![None; function.code.len()];
-    written[0] = Some(arguments);
+    written[0] = Some(given);
     for (index, instruction) in function.code.iter().enumerate() {
         check_operands(module, instruction)
             .and_then(|()| follow(instruction, index, &mut written))
@@ -87,7 +87,8 @@ fn check_operand(module: &Module, operand: OperandRef, count: usize) -> Check {
             let callee = symbol(module, id)?;
             let name = callee.name.escape_debug();
             ensure!(!callee.is_constructor(), "`{name}` is a constructor, and cannot be called");
-            ensure!(usize::from(callee.arity) == count, "`{name}` takes {} arguments, not {count}", callee.arity);
+            let arity = usize::from(callee.arity);
+            ensure!(arity == count, "`{name}` takes {}, not {count}", arguments(arity));
             Ok(())
         }
         OperandRef::Cases(cases) => cases.iter().try_for_each(|case| check_pattern(module, &case.pattern)),

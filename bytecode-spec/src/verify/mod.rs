@@ -109,6 +109,10 @@ pub fn verify(module: Module) -> Result<Verified, VerifyError> {
     Ok(Verified(module))
 }
 
+fn arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}
+
 fn symbol(module: &Module, id: SymbolId) -> Result<&Symbol, String> {
     module.symbols.get(id.0 as usize).ok_or_else(|| format!("there is no symbol {}", id.0))
 }
@@ -157,7 +161,7 @@ fn check_symbol(module: &Module, symbol: &Symbol, budget: &mut code::Budget) -> 
                 return Err(String::from("this toy has no such primitive; a newer one may").into());
             };
             let arity = primitive.arity();
-            ensure!(usize::from(symbol.arity) == arity, "the primitive takes {arity} arguments");
+            ensure!(usize::from(symbol.arity) == arity, "the primitive takes {}", arguments(arity));
         }
         Definition::Function(_) | Definition::Host => {}
     }
@@ -173,8 +177,8 @@ fn check_head(module: &Module, id: SymbolId, count: usize) -> Check {
     }
     let head = symbol(module, id)?;
     let (name, arity) = (head.name.escape_debug(), usize::from(head.arity));
-    ensure!(count <= arity, "`{name}` takes {arity} arguments, not {count}");
-    ensure!(count < arity || head.is_constructor(), "`{name}` with {count} arguments is a call, not data");
+    ensure!(count <= arity, "`{name}` takes {}, not {count}", arguments(arity));
+    ensure!(count < arity || head.is_constructor(), "`{name}` with {} is a call, not data", arguments(count));
     Ok(())
 }
 
