@@ -1,12 +1,32 @@
 //! Global constraints. Positions and nodes count from 1.
 
+mod cardinality;
+mod circuit;
+mod count;
+mod cumulative;
+mod distinct_bounds;
+mod distinct_domain;
+mod element;
+mod energy;
+mod extremum;
+mod flow;
+mod inverse;
+mod lex;
 mod notation;
+mod open;
+mod serialized;
+mod support;
+mod table;
+mod tasks;
+#[cfg(test)]
+mod tests;
+mod unary;
 
 use std::sync::Arc;
 
 pub use notation::Notation;
 
-use super::{Fd, IntTerm, Outcome, Stop, Watchdog};
+use super::{Fd, IntTerm, MAX_VALUE, Outcome, Stop, Watchdog};
 
 /// How much `all_different` prunes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,13 +127,36 @@ impl Global {
     }
 
     /// Adds the propagators, and may narrow `fd.domains`. The caller runs them.
-    pub(super) fn install(self, fd: &mut Fd, _watchdog: &mut Watchdog) -> Outcome {
+    pub(super) fn install(self, fd: &mut Fd, watchdog: &mut Watchdog) -> Outcome {
+        let terms = self.terms();
+        watchdog.spend(terms.len() as u64)?;
+        if terms.iter().any(|term| matches!(term, IntTerm::Value(value) if !(-MAX_VALUE..=MAX_VALUE).contains(value))) {
+            return Err(Stop::OutOfRange);
+        }
         match self {
-            Self::AllDifferent { items, .. } => {
+            Self::AllDifferent { items, consistency } => {
                 let vars = fd.variables_for(&items)?;
-                fd.add_distinct_values(&vars, false)
+                fd.add_distinct_values(&vars, consistency != Consistency::Value)?;
+                match consistency {
+                    Consistency::Value => {}
+                    Consistency::Bounds => distinct_bounds::install(fd, vars),
+                    Consistency::Domain => distinct_domain::install(fd, vars),
+                }
+                Ok(())
             }
-            _ => Err(Stop::Limit(crate::Limit::Size)),
+            Self::Element { index, items, value } => element::install(fd, index, &items, value),
+            Self::Count { value, items, times } => count::install(fd, value, &items, times),
+            Self::Table { items, rows } => table::install(fd, &items, rows, watchdog),
+            Self::Circuit { successors } => circuit::install(fd, &successors),
+            Self::Inverse { forward, backward } => inverse::install(fd, &forward, &backward, watchdog),
+            Self::Serialized { starts, durations } => serialized::install(fd, &starts, &durations),
+            Self::Cumulative { starts, durations, uses, limit } => {
+                cumulative::install(fd, &starts, &durations, &uses, limit)
+            }
+            Self::Cardinality { items, values, counts } => cardinality::install(fd, &items, &values, &counts, watchdog),
+            Self::Lex { left, right, strict } => lex::install(fd, &left, &right, strict),
+            Self::Maximum { items, result } => extremum::install::<true>(fd, &items, result),
+            Self::Minimum { items, result } => extremum::install::<false>(fd, &items, result),
         }
     }
 }

@@ -1,0 +1,102 @@
+//! `serialized`: the rules of `unary` on the tasks at their least durations, and upper bounds for the durations.
+
+use super::Global;
+use super::open::Open;
+use super::support::{as_terms, require, spend, waking};
+use super::tasks::{NEVER, Task};
+use super::unary::Unary;
+use crate::fd::{Constraint, Context, Cost, Domains, Fd, INFINITY, IntTerm, IntVar, Outcome, Propagator, Status, Wake};
+
+struct Serialized {
+    starts: Vec<IntVar>,
+    durations: Vec<IntVar>,
+    /// The start and duration of each task that may still meet another.
+    open: Open<(IntVar, IntVar)>,
+    /// The spans that the open tasks may cover, in ascending order, and the starts of the spans that meet no other.
+    spans: Vec<(i64, i64)>,
+    lonely: Vec<i64>,
+    unary: Unary,
+}
+
+pub fn install(fd: &mut Fd, starts: &[IntTerm], durations: &[IntTerm]) -> Outcome {
+    require(starts.len() == durations.len())?;
+    let (starts, durations) = (fd.variables_for(starts)?, fd.variables_for(durations)?);
+    durations.iter().try_for_each(|&duration| fd.domains.set_min(duration, 0))?;
+    let pairs = || starts.iter().copied().zip(durations.iter().copied());
+    // Bounds alone would not tell that two tasks with one start collide, until it is fixed.
+    let mut lasting: Vec<IntVar> = pairs().filter(|pair| fd.domains.min(pair.1) > 0).map(|pair| pair.0).collect();
+    lasting.sort_unstable();
+    require(lasting.windows(2).all(|pair| pair[0] != pair[1]))?;
+
+    let open = Open::new(&mut fd.domains, pairs());
+    let subscriptions = waking(&[&starts[..], &durations].concat(), Wake::Bounds);
+    let propagator =
+        Serialized { starts, durations, open, spans: Vec::new(), lonely: Vec::new(), unary: Unary::default() };
+    fd.add_propagator(propagator, Cost::High, subscriptions);
+    Ok(())
+}
+
+/// From the earliest start to the latest end at the greatest duration.
+pub fn span(domains: &Domains, start: IntVar, duration: IntVar) -> (i64, i64) {
+    let longest = domains.max(duration);
+    let task = Task::new(domains, start, longest);
+    (task.earliest_start, if longest == INFINITY { NEVER } else { task.latest_end })
+}
+
+impl Serialized {
+    fn close_lonely_tasks(&mut self, context: &mut Context) {
+        let lasts = |domains: &Domains, duration| domains.max(duration) > 0;
+        let open = self.open.get(context).iter().filter(|pair| lasts(context, pair.1));
+        self.spans.clear();
+        self.spans.extend(open.map(|&(start, duration)| span(context, start, duration)));
+        self.spans.sort_unstable_by_key(|span| span.0);
+        self.lonely.clear();
+        let mut reach = -NEVER;
+        for (position, &(start, end)) in self.spans.iter().enumerate() {
+            if reach <= start && self.spans.get(position + 1).is_none_or(|next| end <= next.0) {
+                self.lonely.push(start);
+            }
+            reach = reach.max(end);
+        }
+        self.open.retain(context, |domains, &(start, duration)| {
+            lasts(domains, duration) && self.lonely.binary_search(&span(domains, start, duration).0).is_err()
+        });
+    }
+}
+
+impl Propagator for Serialized {
+    fn propagate(&mut self, context: &mut Context) -> Outcome<Status> {
+        self.close_lonely_tasks(context);
+        let (open, tasks) = (self.open.get(context), &mut self.unary.tasks);
+        if open.is_empty() {
+            return Ok(Status::Entailed);
+        }
+        tasks.clear();
+        tasks.extend(open.iter().map(|&(start, duration)| Task::new(context, start, context.min(duration))));
+        tasks.retain(|task| task.duration > 0);
+        for &(start, duration) in open {
+            if context.is_fixed(duration) {
+                continue;
+            }
+            // If it lasts at all, it ends before the start of each task that cannot precede it.
+            spend(context, tasks.len())?;
+            let own = Task::new(context, start, 0);
+            let followers = tasks.iter().filter(|other| other.start != start && other.earliest_end > own.latest_start);
+            let deadline = followers.map(|other| other.latest_start).min().unwrap_or(NEVER);
+            if deadline != NEVER && own.earliest_start != -NEVER {
+                context.set_max(duration, (deadline - own.earliest_start).max(0))?;
+            }
+        }
+        self.unary.prune(context)?;
+        Ok(Status::Unfinished)
+    }
+
+    fn constraint(&self) -> Option<Constraint> {
+        let (starts, durations) = (as_terms(&self.starts), as_terms(&self.durations));
+        Some(Constraint::Global(Global::Serialized { starts, durations }))
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.starts.len() * (40 + Unary::BYTES_PER_TASK)
+    }
+}
