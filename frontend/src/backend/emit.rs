@@ -3,6 +3,7 @@
 
 use toy_bytecode::{Case, Function, Instruction, Label, Local, Pattern, Place, Register, SymbolId, Value, limits};
 
+use super::guard::{self, Guard};
 use super::ir::{Arm, Atom, Block, Body, End, Op, Step, Test, Var};
 use super::program::Program;
 use super::registers::Registers;
@@ -337,15 +338,45 @@ impl<'a> Emitter<'_, 'a> {
     }
 
     fn choice(&mut self, alternatives: &[Block<'a>], place: Place, exit: Exit) {
-        let _ = (self.optimise, &self.program);
+        let guards = if self.optimise { guard::of(self.program, alternatives, &self.mentions) } else { Vec::new() };
         for (index, alternative) in alternatives.iter().enumerate() {
             let next = self.mark();
-            if index + 1 < alternatives.len() {
-                self.emit(place, |it| Instruction::Try { alternative: it.label(next) });
+            if let Some(Some(guard)) = guards.get(index) {
+                self.guarded(guard, next, place, exit);
+            } else {
+                if index + 1 < alternatives.len() {
+                    self.emit(place, |it| Instruction::Try { alternative: it.label(next) });
+                }
+                self.block(alternative, exit);
             }
-            self.block(alternative, exit);
             self.arrive(next, &[]);
         }
+    }
+
+    /// An alternative that known integers pass by, or enter without a choice point.
+    fn guarded(&mut self, guard: &Guard<'a>, next: Mark, place: Place, exit: Exit) {
+        let open = self.mark();
+        let entries: Vec<_> = guard.comparisons.iter().map(|_| self.mark()).collect();
+        self.unless_known(&guard.vars, open, place);
+        for (comparison, &entry) in guard.comparisons.iter().zip(&entries) {
+            let passed = if comparison.is_decisive { entry } else { open };
+            let failed = if Some(&entry) == entries.last() { next } else { self.mark() };
+            let cases = [(Test::Term(SymbolId::TRUE, &[]), passed), (Test::Term(SymbolId::FALSE, &[]), failed)];
+            self.call(comparison.call, place, Exit::Select(&cases, place));
+            if failed != next {
+                self.arrive(failed, &[]);
+            }
+        }
+        self.arrive(open, &[]);
+        self.emit(place, |it| Instruction::Try { alternative: it.label(next) });
+        if let ([], End::Switch(subject, arms)) = (guard.test, guard.rest.end) {
+            let cases: Vec<_> = arms.iter().map(|arm| arm.test).zip(entries).collect();
+            self.switch(subject, &cases, guard.rest.place);
+            return self.arms(arms, &cases, exit);
+        }
+        self.block(&Block { steps: guard.test, end: End::Return(Atom::TRUE), place }, Exit::Require(entries[0], place));
+        self.arrive(entries[0], &[]);
+        self.block(&guard.rest, exit);
     }
 
     fn call(&mut self, call: End<'a>, place: Place, exit: Exit) {

@@ -1,8 +1,10 @@
 //! From the checked program to bytecode: definitional trees, lifting, optimisation and emission.
 
 mod emit;
+mod guard;
 mod ir;
 mod lower;
+mod optimise;
 mod program;
 mod prune;
 mod registers;
@@ -14,6 +16,7 @@ use bumpalo::Bump;
 use toy_bytecode::{Definition, Module, Place, SymbolId};
 
 use crate::core;
+use crate::limits::deeper;
 use program::Program;
 
 pub struct Unit<'a> {
@@ -35,7 +38,8 @@ pub fn generate(unit: Unit, optimise: bool) -> Result<Module, TooLarge> {
     let arena = Bump::new();
     let mut program = Program::new(unit.module, &arena);
     lower::reachable(&mut program, &unit.bodies)?;
-    let functions = program.needed(|program, function| program.body(function));
+    let functions =
+        if optimise { optimise::program(&mut program) } else { program.needed(|program, it| program.body(it)) };
     let always_true = truth::always_true(&functions, program.module.symbols.len());
     let mut budget = emit::Budget::default();
     for (id, body) in &functions {
@@ -53,9 +57,4 @@ pub fn generate(unit: Unit, optimise: bool) -> Result<Module, TooLarge> {
 pub fn show_tree(unit: &Unit, function: SymbolId) -> String {
     let rules = unit.bodies.get(function.0 as usize).copied().flatten().map_or(&[][..], |body| body.rules);
     tree::show(&unit.module, function, rules)
-}
-
-/// Runs one level of a recursion over the program, on a stack that grows as needed.
-fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
 }

@@ -14,6 +14,7 @@ pub struct Program<'a> {
     pub arena: &'a Bump,
     bodies: Vec<Option<Body<'a>>>,
     constants: HashMap<Constant, ConstantId>,
+    imports: HashMap<Primitive, SymbolId>,
     internal_names: HashSet<String>,
     /// For each name, the last number that a function derived from it was given.
     derived: HashMap<String, u32>,
@@ -28,6 +29,7 @@ impl<'a> Program<'a> {
             constants: HashMap::new(),
             internal_names: internal.map(|symbol| symbol.name.clone()).collect(),
             derived: HashMap::new(),
+            imports: HashMap::new(),
             module,
         }
     }
@@ -72,6 +74,18 @@ impl<'a> Program<'a> {
         let definition = Definition::Function(Function { template, ..Function::default() });
         let id = self.add(name, body.parameters.len() as u16, hidden, definition);
         self.define(id, body);
+        id
+    }
+
+    /// The primitive's symbol, which is added if the program does not mention it. It must have no hidden arguments.
+    pub fn import(&mut self, primitive: Primitive) -> SymbolId {
+        if let Some(&id) = self.imports.get(&primitive) {
+            return id;
+        }
+        let existing = (0..self.bodies.len() as u32).map(SymbolId).find(|&id| self.primitive(id) == Some(primitive));
+        let id = existing
+            .unwrap_or_else(|| self.add(primitive.name().into(), primitive.arity() as u16, 0, Definition::Primitive));
+        self.imports.insert(primitive, id);
         id
     }
 
