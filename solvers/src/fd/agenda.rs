@@ -1,14 +1,13 @@
 //! The constraints that wait to run: cheap ones first, and within a cost in the order they were woken.
 
 use super::propagator::Cost;
+use super::watches::Watch;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    Idle,
-    /// Waiting, or running.
-    Scheduled,
-    Retired,
-}
+/// The states of a constraint. They are numbers so that scheduling is a matter of setting a bit.
+const IDLE: u8 = 0;
+/// Waiting, or running.
+const SCHEDULED: u8 = 1;
+const RETIRED: u8 = 2;
 
 /// A queue that always has room, because a constraint is in it at most once.
 struct Ring {
@@ -48,13 +47,13 @@ impl Ring {
 
 #[derive(Default)]
 pub(super) struct Agenda {
-    states: Vec<State>,
+    states: Vec<u8>,
     rings: [Ring; 3],
 }
 
 impl Agenda {
     pub fn add(&mut self, cost: Cost) {
-        self.states.push(State::Idle);
+        self.states.push(IDLE);
         let ring = &mut self.rings[cost as usize];
         while ring.slots.len() <= self.states.len() {
             ring.grow();
@@ -68,9 +67,29 @@ impl Agenda {
     #[inline(always)]
     pub fn schedule_if(&mut self, id: u32, cost: usize, wanted: bool) {
         let state = &mut self.states[id as usize];
-        let wanted = wanted & (*state == State::Idle);
-        *state = if wanted { State::Scheduled } else { *state };
+        let wanted = wanted & (*state == IDLE);
+        *state |= u8::from(wanted);
         self.rings[cost].push_if(id, wanted);
+    }
+
+    /// Schedules those in a wake list that wait for one of `events`.
+    #[inline(always)]
+    pub fn wake(&mut self, watches: &[Watch], events: u8) {
+        let [cheap, dearer @ ..] = &mut self.rings;
+        let (states, slots, mut tail) = (&mut self.states[..], &mut cheap.slots[..], cheap.tail);
+        let Some(mask) = slots.len().checked_sub(1) else { return };
+        for watch in watches {
+            let state = &mut states[watch.target as usize];
+            let wanted = (watch.detail as u8 & events != 0) & (*state == IDLE);
+            *state |= u8::from(wanted);
+            if watch.data == Cost::Low as i64 {
+                slots[tail & mask] = watch.target;
+                tail += usize::from(wanted);
+            } else {
+                dearer[usize::from(watch.data == Cost::High as i64)].push_if(watch.target, wanted);
+            }
+        }
+        cheap.tail = tail;
     }
 
     pub fn schedule(&mut self, id: u32, cost: Cost) {
@@ -82,7 +101,7 @@ impl Agenda {
     pub fn next(&mut self) -> Option<u32> {
         for ring in &mut self.rings {
             while let Some(id) = ring.pop() {
-                if self.states[id as usize] == State::Scheduled {
+                if self.states[id as usize] == SCHEDULED {
                     return Some(id);
                 }
             }
@@ -92,21 +111,21 @@ impl Agenda {
 
     #[inline(always)]
     pub fn revive(&mut self, id: u32) {
-        self.states[id as usize] = State::Idle;
+        self.states[id as usize] = IDLE;
     }
 
     #[inline(always)]
     pub fn retire(&mut self, id: u32) {
-        self.states[id as usize] = State::Retired;
+        self.states[id as usize] = RETIRED;
     }
 
     #[inline(always)]
     pub fn is_retired(&self, id: u32) -> bool {
-        self.states[id as usize] == State::Retired
+        self.states[id as usize] == RETIRED
     }
 
     pub fn is_idle(&self, id: u32) -> bool {
-        self.states[id as usize] == State::Idle
+        self.states[id as usize] == IDLE
     }
 
     #[inline]
@@ -117,6 +136,6 @@ impl Agenda {
     }
 
     pub fn bytes(&self) -> usize {
-        self.states.len() * (size_of::<State>() + 2 * size_of::<u32>())
+        self.states.len() * (1 + 2 * size_of::<u32>())
     }
 }

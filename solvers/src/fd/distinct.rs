@@ -3,7 +3,7 @@
 //! The variables whose value has not been passed on yet are kept at the front, and a cell holds their number.
 //! Restoring that number restores the set, whatever their order has become.
 
-use super::domains::Domains;
+use super::domains::{Domains, ones};
 use super::propagator::{Cost, Status};
 use super::record::{Kind, Term};
 use super::trail::Cell;
@@ -45,13 +45,24 @@ pub(super) fn exclude(
     watchdog: &mut Watchdog,
 ) -> Outcome {
     let open = &mut terms[..domains.get(count) as usize];
-    let Some(position) = open.iter().position(|term| term.var == fixed) else { return Ok(()) };
-    let last = open.len() - 1;
-    open.swap(position, last);
-    domains.set(count, last as i64);
-    watchdog.spend(last as u64 / 16)?;
+    watchdog.spend(open.len() as u64 / 16)?;
     let value = domains.min(fixed);
-    open[..last].iter().try_for_each(|term| domains.remove(term.var, value))
+    let mut position = None;
+    // Finding the holders of the value first keeps the hard-to-predict test out of the branches.
+    for (chunk, start) in open.chunks(64).zip((0..).step_by(64)) {
+        let holds = |term: &Term| u64::from(domains.of(term.var).may_contain(value));
+        for offset in ones(chunk.iter().rfold(0, |holders, term| holders << 1 | holds(term))) {
+            match chunk[offset as usize].var {
+                var if var == fixed => position = Some(start + offset as usize),
+                var => domains.remove_likely(var, value)?,
+            }
+        }
+    }
+    if let Some(position) = position {
+        open.swap(position, open.len() - 1);
+        domains.set(count, open.len() as i64 - 1);
+    }
+    Ok(())
 }
 
 /// Passes on the values of all that are fixed. Those that this fixes in turn come back through `exclude`.

@@ -2,7 +2,10 @@
 //!
 //! The common shape is handled here without a loop; `wide` has the others.
 
+use std::hint::select_unpredictable;
+
 use super::set::{INFINITY, IntSet};
+use super::stack::Stack;
 use super::trail::{Slot, Undo};
 use super::{IntVar, Outcome, Stop};
 
@@ -64,17 +67,24 @@ impl Domain {
         self.bits.rotate_right(self.min as u32) & (!0 >> (63 - (self.max - self.min)))
     }
 
+    /// Exact for a word, and takes no branch.
+    #[inline(always)]
+    pub fn may_contain(&self, value: i64) -> bool {
+        self.spans(value) & ((self.bits >> (value & 63) & 1 != 0) | (self.shape != Shape::Word))
+    }
+
     #[inline(always)]
     fn spans(&self, value: i64) -> bool {
         value.wrapping_sub(self.min) as u64 <= (self.max - self.min) as u64
     }
 }
 
-/// Moves bits up by `distance`, or down if it is negative; those that leave the word are lost.
+/// Moves bits up by `distance`, or down if it is negative; those that leave the word are lost. A distance to or from a
+/// proper value may be taken with wrapping, since it wraps only to something large.
 #[inline(always)]
 pub(super) fn slide(bits: u64, distance: i64) -> u64 {
-    let moved = if distance >= 0 { bits << (distance & 63) } else { bits >> (distance.wrapping_neg() & 63) };
-    if distance.unsigned_abs() < 64 { moved } else { 0 }
+    let moved = select_unpredictable(distance >= 0, bits << (distance & 63), bits >> (distance.wrapping_neg() & 63));
+    select_unpredictable(distance.unsigned_abs() < 64, moved, 0)
 }
 
 /// The positions of the set bits, lowest first.
@@ -88,7 +98,7 @@ pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = i64> {
 }
 
 /// A variable with pending events, and its bounds before them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Change {
     pub var: IntVar,
     pub min: i64,
@@ -104,12 +114,12 @@ pub struct Domains {
     pub(super) table: Vec<Domain>,
     pub(super) cells: Vec<Slot>,
     pub(super) gaps: Vec<Vec<(i64, i64)>>,
-    pub(super) trail: Vec<Undo>,
+    pub(super) trail: Stack<Undo>,
     /// The length of the trail at the newest mark.
     pub(super) floor: u32,
-    pub(super) changed: Vec<Change>,
+    pub(super) changed: Stack<Change>,
     /// Variables whose instant constraints have yet to run.
-    pub(super) fixed: Vec<IntVar>,
+    pub(super) fixed: Stack<IntVar>,
     pub(super) prunings: u64,
 }
 
@@ -174,7 +184,7 @@ impl Domains {
     pub fn window(&self, var: IntVar, base: i64) -> u64 {
         let domain = self.of(var);
         if domain.fits_word() {
-            slide(domain.members(), domain.min.saturating_sub(base))
+            slide(domain.members(), domain.min.wrapping_sub(base))
         } else {
             self.window_wide(domain, base)
         }
@@ -241,14 +251,17 @@ impl Domains {
     }
 
     /// Neither bound is looser than the present one, and one is tighter.
-    #[inline]
+    #[inline(never)]
     pub(super) fn tighten(&mut self, var: IntVar, min: i64, max: i64) -> Outcome {
+        if min > max { Err(Stop::Fail) } else { self.tighten_in_line(var, min, max) }
+    }
+
+    /// As `tighten`, for bounds that are at least 64 away from overflowing.
+    #[inline(always)]
+    pub(super) fn tighten_in_line(&mut self, var: IntVar, min: i64, max: i64) -> Outcome {
         let &Domain { bits, shape, .. } = self.of(var);
         if shape != Shape::Word {
             return self.tighten_wide(var, min, max);
-        }
-        if min > max {
-            return Err(Stop::Fail);
         }
         let (min, max) = (member_from(bits, min), member_until(bits, max));
         if min > max {
@@ -260,19 +273,28 @@ impl Domains {
 
     #[inline(always)]
     pub fn remove(&mut self, var: IntVar, value: i64) -> Outcome {
-        let domain = self.of(var);
-        let absent_from_word = (domain.shape == Shape::Word) & (domain.bits >> (value & 63) & 1 == 0);
-        if !domain.spans(value) | absent_from_word { Ok(()) } else { self.remove_spanned(var, value) }
+        if self.of(var).may_contain(value) { self.remove_spanned(var, value) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(never)]
     fn remove_spanned(&mut self, var: IntVar, value: i64) -> Outcome {
+        self.remove_likely(var, value)
+    }
+
+    /// Needs `Domain::may_contain`.
+    #[inline(always)]
+    pub(super) fn remove_likely(&mut self, var: IntVar, value: i64) -> Outcome {
         let domain = self.of(var);
-        if domain.fits_word() {
-            self.set_members(var, domain.members() & !(1 << (value - domain.min)))
-        } else {
-            self.remove_wide(var, value)
+        if !domain.fits_word() {
+            return self.remove_wide(var, value);
         }
+        let (Domain { min, max, .. }, bits) = (*domain, domain.bits & !(1 << (value & 63)));
+        match (value == min, value == max) {
+            (true, true) => return Err(Stop::Fail),
+            (false, false) => self.update_with(var, min, max, bits, event::ANY),
+            _ => self.update(var, member_from(bits, min), member_until(bits, max), bits),
+        }
+        Ok(())
     }
 
     /// Removes `base + i` for each bit `i` of `bits`.
@@ -283,7 +305,7 @@ impl Domains {
             return self.remove_window_wide(var, base, bits);
         }
         let members = domain.members();
-        let doomed = members & slide(bits, base.saturating_sub(domain.min));
+        let doomed = members & slide(bits, base.wrapping_sub(domain.min));
         if doomed == 0 { Ok(()) } else { self.set_members(var, members ^ doomed) }
     }
 
@@ -328,22 +350,25 @@ impl Domains {
     /// Every narrowing ends here.
     #[inline(always)]
     pub(super) fn update(&mut self, var: IntVar, min: i64, max: i64, bits: u64) {
-        let domain = self.save(var);
-        let change = Change { var, min: domain.min, max: domain.max };
-        (domain.min, domain.max, domain.bits) = (min, max, bits);
-        let events = event::ANY
-            | (u8::from(min != change.min) * event::MIN)
-            | (u8::from(max != change.max) * event::MAX)
-            | (u8::from(min == max) * (event::FIXED | event::INSTANT));
-        let wanted = events & domain.interest;
-        if wanted & !event::INSTANT != 0 {
-            let pending = domain.pending;
-            domain.pending |= wanted;
-            if pending == 0 {
-                self.changed.push(change);
-            }
+        let (old_min, old_max) = self.bounds(var);
+        let events = event::ANY | (u8::from(min != old_min) * event::MIN) | (u8::from(max != old_max) * event::MAX);
+        self.update_with(var, min, max, bits, events | (u8::from(min == max) * event::FIXED));
+    }
+
+    #[inline(always)]
+    fn update_with(&mut self, var: IntVar, min: i64, max: i64, bits: u64, events: u8) {
+        let domain = &mut self.table[var.index()];
+        if domain.saved_at <= self.floor {
+            self.trail.push(Undo::Domain(var, *domain));
+            domain.saved_at = self.trail.len() as u32;
         }
-        if wanted & event::INSTANT != 0 {
+        let (interest, pending) = (domain.interest, domain.pending);
+        if events & interest != 0 {
+            self.changed.push_if(Change { var, min: domain.min, max: domain.max }, pending == 0);
+            domain.pending = pending | (events & interest);
+        }
+        (domain.min, domain.max, domain.bits) = (min, max, bits);
+        if events & event::FIXED != 0 && interest & event::INSTANT != 0 {
             self.fixed.push(var);
         }
         self.prunings += 1;

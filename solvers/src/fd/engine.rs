@@ -7,6 +7,8 @@ use super::record::Kind;
 use super::watches::List;
 use super::{Fd, IntVar, Outcome, Stop, Watchdog, distinct, literals};
 
+const RUNS_PER_SPENDING: u64 = 64;
+
 impl Fd {
     /// Runs constraints until none can narrow a domain, or until it stalls.
     #[inline]
@@ -16,22 +18,32 @@ impl Fd {
     }
 
     pub(super) fn run_agenda(&mut self, watchdog: &mut Watchdog) -> Outcome {
-        if self.tracer.is_on() { self.fixpoint::<true>(watchdog) } else { self.fixpoint::<false>(watchdog) }
+        let mut runs = 0;
+        let outcome = match self.tracer.is_on() {
+            true => self.fixpoint::<true>(&mut runs, watchdog),
+            false => self.fixpoint::<false>(&mut runs, watchdog),
+        };
+        self.counters.propagations += runs;
+        watchdog.spend(runs % RUNS_PER_SPENDING).and(outcome)
     }
 
-    fn fixpoint<const TRACED: bool>(&mut self, watchdog: &mut Watchdog) -> Outcome {
-        let mut runs = 0;
+    #[inline(always)]
+    fn fixpoint<const TRACED: bool>(&mut self, runs: &mut u64, watchdog: &mut Watchdog) -> Outcome {
         loop {
             while let Some(var) = self.domains.fixed.pop() {
                 if TRACED { self.schedule_mentions(var) } else { self.run_instant(var, watchdog)? }
             }
             self.pass_on_events();
             let Some(id) = self.agenda.next() else { return Ok(()) };
-            runs += 1;
-            if runs > self.stall.patience && self.observe_long_run(id, runs) {
+            *runs += 1;
+            if *runs > self.stall.patience && self.observe_long_run(id, *runs) {
                 return watchdog.allow_bytes(self.bytes());
             }
-            self.counters.propagations += 1;
+            if runs.is_multiple_of(RUNS_PER_SPENDING)
+                && let Err(stop) = watchdog.spend(RUNS_PER_SPENDING)
+            {
+                return self.stopped_at(id, stop);
+            }
             let status = if TRACED { self.run_traced(id, watchdog) } else { self.run(id, watchdog) };
             match status {
                 Ok(Status::Fixpoint) => {
@@ -53,8 +65,8 @@ impl Fd {
     pub(super) fn run(&mut self, id: u32, watchdog: &mut Watchdog) -> Outcome<Status> {
         let record = &self.records[id as usize];
         let (domains, terms) = (&mut self.domains, &mut self.terms[record.terms.range()]);
-        watchdog.spend(1)?;
         match record.kind {
+            Kind::Addition => short::addition(domains, terms, record.constant),
             Kind::Equation2 => short::equation(domains, &terms[..2], record.constant),
             Kind::Equation3 => short::equation(domains, &terms[..3], record.constant),
             Kind::Equation4 => short::equation(domains, &terms[..4], record.constant),
@@ -73,7 +85,7 @@ impl Fd {
     }
 
     /// Runs what needs no place on the agenda, now that `var` is fixed.
-    #[inline(always)]
+    #[inline(never)]
     fn run_instant(&mut self, var: IntVar, watchdog: &mut Watchdog) -> Outcome {
         let value = self.domains.min(var);
         let (differences, instant) = (self.watches.of(var, List::Differences), self.watches.of(var, List::Instant));
@@ -115,18 +127,30 @@ impl Fd {
     }
 
     fn pass_on_some_events(&mut self) {
+        let (table, mut all_interests) = (&mut self.domains.table[..], 0);
+        for change in self.domains.changed.iter() {
+            let domain = &mut table[change.var.index()];
+            self.agenda.wake(self.watches.of(change.var, List::Wake), domain.pending);
+            all_interests |= domain.interest;
+            if domain.interest & event::ADVISED == 0 {
+                domain.pending = 0;
+            }
+        }
+        if all_interests & event::ADVISED != 0 {
+            self.advise_all();
+        }
+        self.domains.changed.truncate(0);
+    }
+
+    #[inline(never)]
+    fn advise_all(&mut self) {
         for index in 0..self.domains.changed.len() {
             let change = self.domains.changed[index];
-            let domain = &mut self.domains.table[change.var.index()];
-            let (events, interest) = (std::mem::take(&mut domain.pending), domain.interest);
-            for watch in self.watches.of(change.var, List::Wake) {
-                self.agenda.schedule_if(watch.target, watch.data as usize, watch.detail as u8 & events != 0);
-            }
-            if interest & event::ADVISED != 0 {
+            let events = std::mem::take(&mut self.domains.table[change.var.index()].pending);
+            if events != 0 {
                 self.advise(change, events);
             }
         }
-        self.domains.changed.clear();
     }
 
     fn advise(&mut self, change: Change, events: u8) {
@@ -168,7 +192,7 @@ impl Fd {
         while let Some(change) = self.domains.changed.pop() {
             self.domains.table[change.var.index()].pending = 0;
         }
-        self.domains.fixed.clear();
+        self.domains.fixed.truncate(0);
         self.agenda.clear();
         self.stall.clear();
     }

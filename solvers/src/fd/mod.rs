@@ -22,6 +22,7 @@ mod propagator;
 mod record;
 mod reports;
 mod set;
+mod stack;
 mod stall;
 #[cfg(test)]
 mod tests;
@@ -47,7 +48,7 @@ use crate::{Linear, Origin, Outcome, Relation, Stop, Watchdog};
 use domains::Domain;
 use trail::Undo;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IntVar(pub u32);
 
 impl IntVar {

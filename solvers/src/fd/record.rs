@@ -8,6 +8,8 @@ use super::{Fd, IntVar, Origin, Relation};
 /// The frequent kinds are run by a `match`; the rest are boxed propagators.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
+    /// `x + y - z = c`, in that order.
+    Addition,
     /// A short linear equation of two, three, four or more terms.
     Equation2,
     Equation3,

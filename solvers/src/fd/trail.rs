@@ -40,7 +40,7 @@ pub(super) struct Sizes {
     pub searches: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 #[repr(u8)]
 pub(super) enum Undo {
     Domain(IntVar, Domain),
@@ -55,6 +55,7 @@ pub(super) enum Undo {
     Watch(u32, Watch),
     Renamed { term: u32, var: IntVar },
     Aliased(IntVar),
+    #[default]
     Freed,
     Reused(IntVar),
 }
@@ -106,13 +107,24 @@ impl Fd {
     fn unwind(&mut self, mark: FdMark) {
         self.abandon_propagation();
         while self.domains.trail.len() > mark.0 as usize {
-            match self.domains.trail.last() {
-                Some(&Undo::Domain(var, domain)) => self.domains.table[var.index()] = domain,
-                Some(&Undo::Cell(cell, slot)) => self.domains.cells[cell.0 as usize] = slot,
-                Some(&Undo::Retired(id)) => self.agenda.revive(id),
-                _ => self.undo_structure(),
+            let Domains { trail, table, cells, .. } = &mut self.domains;
+            let (mut length, mut structural) = (mark.0 as usize, None);
+            for (offset, entry) in trail[length..].iter().enumerate().rev() {
+                if let Undo::Domain(var, domain) = entry {
+                    table[var.index()] = *domain;
+                } else if let Undo::Cell(cell, slot) = entry {
+                    cells[cell.0 as usize] = *slot;
+                } else if let Undo::Retired(id) = entry {
+                    self.agenda.revive(*id);
+                } else {
+                    (length, structural) = (length + offset, Some(*entry));
+                    break;
+                }
             }
-            self.domains.trail.pop();
+            trail.truncate(length);
+            if let Some(entry) = structural {
+                self.undo_structure(entry);
+            }
         }
         self.domains.floor = mark.0;
         if self.reports.is_pending() {
@@ -121,9 +133,8 @@ impl Fd {
     }
 
     #[inline(never)]
-    fn undo_structure(&mut self) {
+    fn undo_structure(&mut self, entry: Undo) {
         let domains = &mut self.domains;
-        let Some(&entry) = domains.trail.last() else { return };
         match entry {
             Undo::Domain(..) | Undo::Cell(..) | Undo::Retired(_) => unreachable!("undone by the caller"),
             Undo::CellsAdded(length) => domains.cells.truncate(length as usize),

@@ -2,7 +2,7 @@
 //! leaves so little slack that another must shrink.
 
 use super::Normal;
-use super::short::{disequation, in_force, limits, narrow, span, verdict};
+use super::short::{disequation, in_force, limits, narrow, span, verdict, width};
 use crate::fd::domains::{Change, Domains, event};
 use crate::fd::propagator::{Cost, Status};
 use crate::fd::record::{Kind, Record, Term};
@@ -18,11 +18,6 @@ const HIGH: usize = 1;
 const WIDEST: usize = 2;
 /// The terms from the second up to this position are fixed.
 const FIRST_OPEN: usize = 3;
-
-fn width(domains: &Domains, term: &Term) -> i64 {
-    let (min, max) = domains.bounds(term.var);
-    term.coefficient.abs() * (max - min)
-}
 
 impl Fd {
     pub(super) fn add_long_sum(&mut self, normal: &Normal, truth: Option<IntVar>) {

@@ -84,6 +84,18 @@ impl Normal {
         fits_word(domains, terms, saturate(&self.constant))
     }
 
+    /// Turns three terms into `x + y - z` if it can.
+    fn arrange_as_addition(&mut self) -> bool {
+        let count = |sign| self.terms.iter().filter(|term| saturate(&term.0) == sign).count();
+        match (count(1), count(-1)) {
+            (2, 1) => {}
+            (1, 2) => self.negate_sides(),
+            _ => return false,
+        }
+        self.terms.sort_by_key(|term| !term.0.is_one());
+        true
+    }
+
     /// `x ± y` against a proper value. These need no sums, so any domains will do.
     fn is_unit_pair(&self) -> bool {
         self.terms.len() == 2
@@ -195,15 +207,16 @@ impl Fd {
         if normal.terms.len() > LONGEST_SHORT_SUM {
             self.add_long_sum(&normal, truth);
         } else {
-            self.add_short_sum(&normal, truth);
+            self.add_short_sum(normal, truth);
         }
         Ok(())
     }
 
-    fn add_short_sum(&mut self, normal: &Normal, truth: Option<IntVar>) {
+    fn add_short_sum(&mut self, mut normal: Normal, truth: Option<IntVar>) {
         let length = normal.terms.len();
         let kind = match (truth, normal.relation, length) {
             (None, Relation::Equal, 2) => Kind::Equation2,
+            (None, Relation::Equal, 3) if normal.arrange_as_addition() => Kind::Addition,
             (None, Relation::Equal, 3) => Kind::Equation3,
             (None, Relation::Equal, 4) => Kind::Equation4,
             (None, Relation::Equal, _) => Kind::Equation,
@@ -212,7 +225,7 @@ impl Fd {
             _ => Kind::Linear,
         };
         let cost = if length <= 4 { Cost::Low } else { Cost::Medium };
-        let id = self.add_linear_record(kind, cost, normal, truth);
+        let id = self.add_linear_record(kind, cost, &normal, truth);
         for (coefficient, var) in &normal.terms {
             let events = match (truth, normal.relation) {
                 (None, Relation::NotEqual) => event::FIXED,

@@ -80,12 +80,12 @@ pub(in crate::fd) fn offset(domains: &mut Domains, terms: &[Term], constant: i64
     if terms[1].coefficient > 0 || !x.fits_word() || !y.fits_word() {
         return any_offset(domains, terms, constant);
     }
-    let (of_x, of_y, distance) = (x.members(), y.members(), (y.min + constant).saturating_sub(x.min));
+    let (of_x, of_y, distance) = (x.members(), y.members(), (y.min + constant).wrapping_sub(x.min));
     let common = of_x & slide(of_y, distance);
     if common != of_x {
         domains.set_members(terms[0].var, common)?;
     }
-    let common = slide(common, -distance);
+    let common = slide(common, distance.wrapping_neg());
     if common != of_y {
         domains.set_members(terms[1].var, common)?;
     }

@@ -1,10 +1,12 @@
 //! Bounds propagation of a linear constraint whose sums fit a machine word.
 
+use std::hint::select_unpredictable;
+
 use super::pairs;
-use crate::fd::domains::Domains;
+use crate::fd::domains::{Domains, ones};
 use crate::fd::propagator::Status;
 use crate::fd::record::{Record, Term};
-use crate::{Outcome, Relation, Stop};
+use crate::{IntVar, Outcome, Relation, Stop};
 
 /// Further than any sum reaches, and small enough to subtract one from.
 pub(super) const NO_LIMIT: i64 = 1 << 61;
@@ -33,30 +35,71 @@ pub(super) fn limits(relation: Relation, constant: i64) -> (i64, i64) {
 /// more than that, through rounding or a hole, which may let other terms shrink again.
 #[inline(always)]
 pub(super) fn narrow(domains: &mut Domains, term: &Term, rise: i64, fall: i64) -> Outcome<bool> {
+    if width(domains, term) <= rise.min(fall) { Ok(false) } else { narrow_wide_term(domains, term, rise, fall) }
+}
+
+#[inline(always)]
+pub(super) fn width(domains: &Domains, term: &Term) -> i64 {
     let (min, max) = domains.bounds(term.var);
+    term.coefficient.abs() * (max - min)
+}
+
+#[inline(always)]
+fn narrow_wide_term(domains: &mut Domains, term: &Term, rise: i64, fall: i64) -> Outcome<bool> {
+    let (mut up, mut down) = select_unpredictable(term.coefficient > 0, (rise, fall), (fall, rise));
     let scale = term.coefficient.abs();
-    if scale * (max - min) <= rise.min(fall) {
-        return Ok(false);
-    }
-    let (mut up, mut down) = if term.coefficient > 0 { (rise, fall) } else { (fall, rise) };
     if scale != 1 {
         (up, down) = (up / scale, down / scale);
     }
+    Ok(shrink(domains, term.var, up, down)? | (scale != 1))
+}
+
+/// Keeps the values at most `up` above the minimum and `down` below the maximum, which are not all of them. Tells
+/// whether a hole moved a bound further.
+#[inline(always)]
+fn shrink(domains: &mut Domains, var: IntVar, up: i64, down: i64) -> Outcome<bool> {
+    let (min, max) = domains.bounds(var);
     let wanted = (min.max(max - down), max.min(min + up));
-    domains.tighten(term.var, wanted.0, wanted.1)?;
-    Ok((scale != 1) | (domains.bounds(term.var) != wanted))
+    domains.tighten_in_line(var, wanted.0, wanted.1)?;
+    let (min, max) = domains.bounds(var);
+    Ok(max - min != wanted.1 - wanted.0)
 }
 
 #[inline(always)]
 pub(in crate::fd) fn equation(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<Status> {
     let (low, high) = span(domains, terms);
     let (rise, fall) = (constant - low, high - constant);
-    if (rise | fall) < 0 {
+    let slack = rise.min(fall);
+    if slack < 0 {
+        return Err(Stop::Fail);
+    }
+    let too_wide = terms.iter().rfold(0, |bits, term| bits << 1 | u64::from(width(domains, term) > slack));
+    let mut overshot = false;
+    for position in ones(too_wide) {
+        overshot |= narrow_wide_term(domains, &terms[position as usize], rise, fall)?;
+    }
+    Ok(if overshot { Status::Unfinished } else { Status::Fixpoint })
+}
+
+/// `x + y - z = constant`.
+#[inline(always)]
+pub(in crate::fd) fn addition(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<Status> {
+    let [x, y, z] = [0, 1, 2].map(|position| terms[position].var);
+    let ((x_min, x_max), (y_min, y_max), (z_min, z_max)) = (domains.bounds(x), domains.bounds(y), domains.bounds(z));
+    let (rise, fall) = (constant + z_max - x_min - y_min, x_max + y_max - z_min - constant);
+    let slack = rise.min(fall);
+    if slack < 0 {
         return Err(Stop::Fail);
     }
     let mut overshot = false;
-    for term in terms {
-        overshot |= narrow(domains, term, rise, fall)?;
+    if x_max - x_min > slack {
+        overshot |= shrink(domains, x, rise, fall)?;
+    }
+    if y_max - y_min > slack {
+        overshot |= shrink(domains, y, rise, fall)?;
+    }
+    if z_max - z_min > slack {
+        overshot |= shrink(domains, z, fall, rise)?;
     }
     Ok(if overshot { Status::Unfinished } else { Status::Fixpoint })
 }
@@ -88,7 +131,7 @@ pub(super) enum Need {
     Unknown,
     Nothing,
     Impossible,
-    Value(crate::fd::IntVar, i64),
+    Value(IntVar, i64),
 }
 
 pub(super) fn need(domains: &Domains, terms: &[Term], mut rest: i64) -> Need {
@@ -128,7 +171,7 @@ pub(super) fn verdict(relation: Relation, constant: i64, (low, high): (i64, i64)
 
 /// The relation to enforce, or the truth variable while that is open.
 #[inline(always)]
-pub(super) fn in_force(domains: &Domains, record: &Record) -> Result<Relation, crate::fd::IntVar> {
+pub(super) fn in_force(domains: &Domains, record: &Record) -> Result<Relation, IntVar> {
     let Some(truth) = record.truth else { return Ok(record.relation) };
     match domains.value(truth) {
         Some(0) => Ok(record.relation.negated()),
