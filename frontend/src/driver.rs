@@ -1,6 +1,7 @@
 //! The passes in their order: load, declare, resolve, infer, elaborate, generate.
 
 use bumpalo::Bump;
+use hashbrown::HashSet;
 use toy_bytecode::{Definition, FileRole, Goal, GoalKind, GoalVariable, Module, Scope, SymbolId};
 
 use crate::backend::{self, Unit};
@@ -102,14 +103,12 @@ impl<'a> Compiler<'a> {
         self.program.problems.errors() == 0
     }
 
-    /// Stops after syntax errors, since the missing declarations would only cause more.
     fn program(&mut self, source: Source) -> Option<()> {
-        let declarations = load::load(&mut self.program, source);
-        self.is_sound().then(|| {
-            self.program.open_library();
-            self.program.declare(&declarations);
-            self.check_reached();
-        })
+        let declarations = load::load(&mut self.program, source)?;
+        self.program.open_library();
+        self.program.declare(&declarations);
+        self.check_reached();
+        Some(())
     }
 
     /// Checks the functions that have not been, and the library functions that they reach.
@@ -197,8 +196,23 @@ impl<'a> Compiler<'a> {
     }
 
     fn generate(&mut self, options: &Options) -> Option<Module> {
-        let (unit, depth) = self.unit()?;
-        let generated = limits::with_stack_for(depth, || backend::generate(unit, options.optimise));
+        let (mut unit, depth) = self.unit()?;
+        // A library symbol with a fixity of the program's must stay for later goals, so it passes for the program's.
+        let mut lent = HashSet::new();
+        for symbol in unit.module.symbols.iter_mut().filter(|symbol| symbol.scope == Scope::Library) {
+            if symbol.fixity != self.program.library_fixity(&symbol.name)
+                && self.program.own_symbol(&symbol.name).is_none()
+            {
+                symbol.scope = Scope::Program;
+                lent.insert(symbol.name.clone());
+            }
+        }
+        let mut generated = limits::with_stack_for(depth, || backend::generate(unit, options.optimise));
+        for symbol in generated.iter_mut().flat_map(|module| &mut module.symbols) {
+            if symbol.scope == Scope::Program && lent.contains(&symbol.name) {
+                symbol.scope = Scope::Library;
+            }
+        }
         let Program { problems, sources, .. } = &mut self.program;
         generated.map_err(|error| problems.push(Problem::error(sources.span(error.place), error.message))).ok()
     }

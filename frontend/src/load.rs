@@ -38,11 +38,13 @@ struct Loader<'a, 'p> {
     open: Vec<Open<'a>>,
     seen: HashSet<PathBuf>,
     room: usize,
+    is_whole: bool,
 }
 
-/// The declarations, with those of each included file in place of its first `include`.
-pub fn load<'a>(program: &mut Program<'a>, source: Source) -> Vec<Declaration<'a>> {
-    let mut loader = Loader { program, open: Vec::new(), seen: HashSet::new(), room: limits::SOURCE_SIZE };
+/// The declarations, with those of each included file in place of its first `include`. `None` if a file is lacking.
+pub fn load<'a>(program: &mut Program<'a>, source: Source) -> Option<Vec<Declaration<'a>>> {
+    let mut loader =
+        Loader { program, open: Vec::new(), seen: HashSet::new(), room: limits::SOURCE_SIZE, is_whole: true };
     match source {
         Source::File(path) => loader.read(path.into(), Span::NOWHERE),
         Source::Text { name, text } => loader.parse(name, text.as_bytes(), None, Span::NOWHERE),
@@ -55,7 +57,7 @@ pub fn load<'a>(program: &mut Program<'a>, source: Source) -> Vec<Declaration<'a
             None => drop(loader.open.pop()),
         }
     }
-    declarations
+    loader.is_whole.then_some(declarations)
 }
 
 /// Decodes the bytes and adds them to the sources, unless they come to more than `room`.
@@ -81,13 +83,18 @@ fn longest_encoding(size: usize) -> usize {
 }
 
 impl Loader<'_, '_> {
+    fn give_up(&mut self, problem: Problem) {
+        self.program.problems.push(problem);
+        self.is_whole = false;
+    }
+
     fn include(&mut self, name: &str, span: Span) {
         let including = self.open.last().and_then(|open| open.path.as_deref());
         let path = including.map(|path| path.parent().unwrap_or(path).join(name));
         match path {
             _ if LIBRARY_FILES.contains(&name) && !path.as_deref().is_some_and(Path::is_file) => {}
             Some(path) => self.read(path, span),
-            None => self.program.problems.push(
+            None => self.give_up(
                 Problem::error(span, "a program that is given as text cannot include files")
                     .help("compile it from a file, and put the other beside it"),
             ),
@@ -113,16 +120,14 @@ impl Loader<'_, '_> {
                     }
                     _ => None,
                 };
-                self.program
-                    .problems
-                    .push(Problem::error(span, format!("cannot read `{name}`: {reason}")).maybe_help(help));
+                self.give_up(Problem::error(span, format!("cannot read `{name}`: {reason}")).maybe_help(help));
             }
         }
     }
 
     fn parse(&mut self, name: &str, bytes: &[u8], path: Option<PathBuf>, span: Span) {
         let Some(text) = add_text(self.program, name, FileRole::Program, bytes, self.room) else {
-            return self.program.problems.push(too_long(span, "the program"));
+            return self.give_up(too_long(span, "the program"));
         };
         self.room -= text.content.len();
         let declarations = parse_program(self.program.arena, text, &mut self.program.problems);

@@ -80,7 +80,9 @@ impl<'a> Checker<'a, '_> {
             }
         };
         if let TermKind::Variable(variable) = term.kind
-            && let Some((_, decided)) = self.variables[variable.0 as usize].filter(|&(_, decided)| decided != term.span)
+            && let Some((_, decided)) = self.variables[variable.0 as usize].filter(|&(_, decided)| {
+                decided != term.span && !matches!(why, Why::Argument { head, .. } if head == decided)
+            })
         {
             problem = problem.related(decided, format!("`{}` gets its type here", self.text(term.span)));
         }
@@ -131,6 +133,7 @@ impl<'a> Checker<'a, '_> {
                 }
                 _ => return Some(format!("`{}` still needs {}", self.text(term.span), counted(missing, "argument"))),
             },
+            _ if types.arrows(expected) > 0 => return None,
             [Node::Known(Head::Real, _), Node::Known(Head::Int, _)] => {
                 "`toReal` makes a `real` of an `int`; `#==` links two unknowns"
             }

@@ -2,7 +2,9 @@
 
 use toy_bytecode::{Definition, Fixity, Scope};
 
+use super::types::TypeName;
 use super::{Program, defined_twice};
+use crate::limits;
 use crate::problem::{Problem, counted, suggest};
 use crate::syntax::tree::{Declaration, Name, Rule, Type};
 
@@ -10,30 +12,46 @@ impl<'a> Program<'a> {
     pub fn declare(&mut self, declarations: &[Declaration<'a>]) {
         let mut types = Vec::new();
         let mut rules = Vec::new();
+        let mut damaged: Vec<&Name> = Vec::new();
         for &declaration in declarations {
             match declaration {
                 Declaration::Fixity(fixity, names) => names.iter().for_each(|&name| self.declare_fixity(name, fixity)),
                 Declaration::Type(declared) => types.push(declared),
                 Declaration::Rule(rule) => rules.push(rule),
+                Declaration::Damaged(names) => damaged.extend(names),
                 Declaration::Include { .. } | Declaration::Signature { .. } => {}
             }
         }
+        self.own.types.extend(damaged.iter().map(|name| (name.text, TypeName::Damaged)));
         self.declare_types(&types);
         let rules = self.arena.alloc_slice_copy(&rules);
         for group in rules.chunk_by(|one, next| one.name.text == next.name.text) {
             self.declare_function(group);
         }
+        self.declare_signatures(declarations, true);
+        damaged.into_iter().for_each(|&name| self.declare_damaged(name));
+        self.declare_signatures(declarations, false);
+        // The module keeps a fixity with its symbol, so a library symbol that the program gives one must be there.
         for &declaration in declarations {
-            if let Declaration::Signature { names, signature, primitive } = declaration {
-                self.declare_signature(names, signature, primitive);
+            if let Declaration::Fixity(_, names) = declaration {
+                names.iter().for_each(|name| _ = self.symbol(name.text, Scope::Program));
             }
         }
         // Only now is it known which names are the program's own.
         for index in 0..self.module.symbols.len() {
             let symbol = &self.module.symbols[index];
-            if symbol.scope == Scope::Program {
-                self.module.symbols[index].fixity = self.declared_fixity(&symbol.name, Scope::Program);
-            }
+            self.module.symbols[index].fixity = self.printed_fixity(&symbol.name, symbol.scope);
+        }
+    }
+
+    /// Lets the name stand for anything, so that the rest of the program can be checked without false alarms.
+    fn declare_damaged(&mut self, name: Name<'a>) {
+        // Hiding an operator of the library would hide its fixity.
+        if self.own_symbol(name.text).is_none()
+            && self.library_fixity(name.text).is_none()
+            && let Some(id) = self.define(name, Scope::Program, limits::ARITY, Definition::Host)
+        {
+            self.set_scheme(id, self.types.unchecked(), 0);
         }
     }
 
@@ -80,6 +98,16 @@ impl<'a> Program<'a> {
             return self.unresolved.push(id);
         }
         self.set_scheme(id, self.types.unchecked(), 0);
+    }
+
+    fn declare_signatures(&mut self, declarations: &[Declaration<'a>], of_primitives: bool) {
+        for &declaration in declarations {
+            if let Declaration::Signature { names, signature, primitive } = declaration
+                && primitive == of_primitives
+            {
+                self.declare_signature(names, signature, primitive);
+            }
+        }
     }
 
     fn declare_signature(&mut self, names: &[Name<'a>], signature: &Type<'a>, primitive: bool) {

@@ -139,6 +139,11 @@ impl<'a> Program<'a> {
         })
     }
 
+    /// Answers are read back in the program's scope, so they are printed with its fixities.
+    fn printed_fixity(&self, name: &str, scope: Scope) -> Option<Fixity> {
+        self.declared_fixity(name, if self.own_symbol(name).is_some() { scope } else { Scope::Program })
+    }
+
     /// Gives a symbol its type, and a hidden argument for each of the first `hidden` parameters of that.
     pub fn set_scheme(&mut self, id: SymbolId, mut scheme: Scheme<'a>, hidden: usize) {
         let span = self.details(id).span;
@@ -194,10 +199,7 @@ impl<'a> Program<'a> {
         }
         let id = self.add_symbol(name, scope, arity, definition);
         self.names(scope).symbols.insert(name.text, id);
-        // Answers are read back in the program's scope, so they are printed with its fixities.
-        let is_hidden = scope == Scope::Library && self.own_symbol(name.text).is_some();
-        self.module.symbols[id.0 as usize].fixity =
-            self.declared_fixity(name.text, if is_hidden { scope } else { Scope::Program });
+        self.module.symbols[id.0 as usize].fixity = self.printed_fixity(name.text, scope);
         Some(id)
     }
 

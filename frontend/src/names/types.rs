@@ -22,6 +22,8 @@ pub(super) enum TypeName<'a> {
     Unread(&'a TypeDeclaration<'a>),
     /// An alias whose right side is being read.
     Reading,
+    /// Occurs in a declaration that has a syntax error.
+    Damaged,
 }
 
 /// The variables of one written type.
@@ -217,6 +219,7 @@ impl<'a> Program<'a> {
                 let problem = Problem::error(name.span, format!("the alias `{}` is defined by itself", name.text));
                 return Err(problem.help("a recursive type is declared with `data`").into());
             }
+            Some(TypeName::Damaged) => return Ok(self.types.error),
             None => return Err(self.unknown_type(name).into()),
         };
         if count != parts.len() {

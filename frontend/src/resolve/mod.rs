@@ -259,7 +259,8 @@ impl<'a, 'p> Resolver<'a, 'p> {
         let others = self.locals.iter().map(|local| local.name).filter(|other| other.len() > 1 && name.len() > 1);
         let help = match habits::capitalised(&name) {
             Some(meant) => format!("did you mean `{meant}`? A capital makes it a variable"),
-            None => suggest(&name, others).unwrap_or_else(|| format!("if that is intended, write `_{name}` or `_`")),
+            None => suggest(&name, others.filter(|other| !other.starts_with(&name) && !name.starts_with(other)))
+                .unwrap_or_else(|| format!("if that is intended, write `_{name}` or `_`")),
         };
         let warning = Problem::warning(first.span, format!("the variable `{name}` is used only once")).help(help);
         self.program

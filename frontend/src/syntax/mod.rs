@@ -17,7 +17,7 @@ use self::tree::{Declaration, Goal};
 use crate::problem::Problems;
 use crate::source::Text;
 
-/// The declarations that are well formed; each of the others is a problem.
+/// Reports each declaration that is not well formed, and goes on with the next.
 pub fn parse_program<'a>(arena: &'a Bump, text: Text<'a>, problems: &mut Problems) -> Vec<Declaration<'a>> {
     let tokens = layout::arrange(&lexer::tokens(text, problems), text, Unit::Declarations);
     Parser::new(arena, text, &tokens, Unit::Declarations).declarations(problems)

@@ -136,7 +136,7 @@ impl Kind {
     /// Nothing begins with such a token, so wherever it stands it continues the line above.
     pub fn only_continues(self) -> bool {
         use Kind::*;
-        matches!(self, Operator | Where | Then | Else | In | Equals | Provided | Neck | HasType | Arrow | From)
+        matches!(self, Operator | Where | Then | Else | In | Equals | Provided | HasType | Arrow | From)
             || matches!(self, Bar | DoubleBar | Comma | CloseParen | CloseBracket | CloseBrace)
     }
 }

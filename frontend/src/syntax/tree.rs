@@ -13,11 +13,20 @@ pub struct Name<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Declaration<'a> {
-    Include { path: &'a str, span: Span },
+    Include {
+        path: &'a str,
+        span: Span,
+    },
     Type(&'a TypeDeclaration<'a>),
     Fixity(Fixity, &'a [Name<'a>]),
-    Signature { names: &'a [Name<'a>], signature: &'a Type<'a>, primitive: bool },
+    Signature {
+        names: &'a [Name<'a>],
+        signature: &'a Type<'a>,
+        primitive: bool,
+    },
     Rule(&'a Rule<'a>),
+    /// One with a syntax error: the names in it, any of which it may have been meant to define.
+    Damaged(&'a [Name<'a>]),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use toy_bytecode::{Associativity, Fixity};
 
 use super::{Parsed, Parser};
 use crate::problem::{Problem, Problems, abridged};
-use crate::syntax::token::Kind;
+use crate::syntax::token::{Kind, Token};
 use crate::syntax::tree::{Binding, Declaration, Expr, ExprKind, Goal, Name, Rule};
 
 impl<'a> Parser<'a, '_> {
@@ -12,13 +12,18 @@ impl<'a> Parser<'a, '_> {
         let mut declarations = Vec::new();
         while self.at < self.tokens.len() {
             if self.peek() != Kind::End {
-                self.phrase(problems, |parser| {
+                let kept = declarations.len();
+                let parsed = self.phrase(problems, |parser| {
                     match parser.peek() {
                         Kind::OpenBrace => declarations.extend(parser.block(Self::declaration)?),
                         _ => declarations.push(parser.declaration()?),
                     }
                     Ok(())
                 });
+                if parsed.is_none() {
+                    declarations.truncate(kept);
+                    declarations.push(self.damaged());
+                }
             }
             self.at += 1;
         }
@@ -51,6 +56,23 @@ impl<'a> Parser<'a, '_> {
             problems.push(problem);
         }
         None
+    }
+
+    fn damaged(&self) -> Declaration<'a> {
+        let is_word_part = |next: char| next.is_ascii_alphanumeric() || next == '_' || next == '\'';
+        let mut names = Vec::new();
+        for &Token { kind, span, .. } in &self.tokens[self.first..self.at] {
+            let text = self.text.slice(span);
+            match kind {
+                Kind::Word | Kind::Operator => names.push(Name { text: text.trim_matches('`'), span }),
+                // A comment or string that is never closed has swallowed other declarations.
+                Kind::Invalid | Kind::Text => {
+                    names.extend(text.split(|next| !is_word_part(next)).map(|text| Name { text, span }));
+                }
+                _ => {}
+            }
+        }
+        Declaration::Damaged(self.arena.alloc_slice_copy(&names))
     }
 
     fn declaration(&mut self) -> Parsed<Declaration<'a>> {

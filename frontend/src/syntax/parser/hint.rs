@@ -29,9 +29,13 @@ impl Parser<'_, '_> {
         let previous = self.read_so_far().last().map(|token| token.kind);
         let wants_name = wanted.contains("name") || wanted.contains("expression") || wanted.contains("a declaration");
         let spans_lines = self.read_so_far().iter().skip(1).any(|token| token.begins_line);
+        let rest = self.tokens[self.at..].iter().take_while(|token| token.kind != Kind::End);
         Some(match self.peek() {
             _ if previous == Some(Kind::CloseBlock) && self.tokens[self.at].begins_line => {
                 "the bindings of a block all begin in one column (a tab counts as 8)"
+            }
+            _ if has(Kind::HasType) && rest.take(20).any(|token| self.text.slice(token.span) == "=>") => {
+                "there are no type classes"
             }
             Kind::Equals if wanted == "an expression" => return None,
             Kind::Equals if self.unit == Unit::Goal || has(Kind::Neck) || has(Kind::Provided) || wanted == "`then`" => {
@@ -53,7 +57,7 @@ impl Parser<'_, '_> {
             Kind::Semicolon if !self.spelling().is_empty() => "for alternatives write several rules, or use `//`",
             Kind::Comma if wanted == self.ending() && has(Kind::Equals) => "conditions follow `<==`",
             Kind::Variable if wanted.contains("name") => "the names of types and functions begin with a small letter",
-            Kind::Operator if self.spelling() == "=>" => "there are no type classes",
+
             Kind::Operator if self.spelling() == "!" => return habits::foreign_name("!"),
             Kind::Operator if wanted == "an expression" => return habits::foreign_name(self.spelling()),
             Kind::Operator if has(Kind::Data) => "a constructor that is an operator begins with `:`",
@@ -81,6 +85,9 @@ impl Parser<'_, '_> {
             }
             ("class" | "instance", _) => Some("there are no type classes"),
             (_, Kind::Bar) => Some(habits::GUARDS),
+            (_, Kind::End) if self.tokens[..self.first].last().is_some_and(|end| self.text.slice(end.span) == ";") => {
+                Some("`;` ends a declaration; for alternatives write several rules, or use `//`")
+            }
             (_, Kind::End) => Some("a fact is written with `:- true`; a continued line must be indented"),
             (_, Kind::Provided) => Some("write `f X :- conditions`, or `f X = value <== conditions`"),
             (_, Kind::HasType) => Some("a signature has only names before `::`, and they begin with a small letter"),
