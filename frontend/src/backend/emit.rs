@@ -64,12 +64,12 @@ struct Emitter<'e, 'a> {
     mentions: Vec<u32>,
     registers: Registers,
     /// By `Mark`; complete after the first pass.
-    addresses: Vec<Label>,
-    pass: Pass,
+    addresses: Vec<Address>,
+    pass: Pass<'a>,
 }
 
 #[derive(Default)]
-struct Pass {
+struct Pass<'a> {
     function: Function,
     variables: u32,
     /// By `Mark`: whether an instruction leads there.
@@ -78,6 +78,16 @@ struct Pass {
     unreachable: bool,
     /// A jump that is held back, in case its target comes next.
     jump: Option<(Mark, Place)>,
+    /// A mark that is the only way to the next instruction. A jump from there is not needed.
+    entrance: Option<Mark>,
+    /// The cases of the next switch, if the code before it has gone to them already.
+    selected: Option<Vec<(Test<'a>, Mark)>>,
+}
+
+#[derive(Clone, Copy)]
+enum Address {
+    At(Label),
+    As(Mark),
 }
 
 /// A label whose address may not be known yet.
@@ -136,13 +146,18 @@ impl<'a> Emitter<'_, 'a> {
 
     fn mark(&mut self) -> Mark {
         self.pass.targeted.push(false);
-        self.addresses.resize(self.addresses.len().max(self.pass.targeted.len()), Label(0));
+        self.addresses.resize(self.addresses.len().max(self.pass.targeted.len()), Address::At(Label(0)));
         Mark(self.pass.targeted.len() - 1)
     }
 
-    fn label(&mut self, mark: Mark) -> Label {
+    fn label(&mut self, mut mark: Mark) -> Label {
         self.pass.targeted[mark.0] = true;
-        self.addresses[mark.0]
+        loop {
+            match self.addresses[mark.0] {
+                Address::At(label) => return label,
+                Address::As(other) => mark = other,
+            }
+        }
     }
 
     /// Lets the code go on at `mark`, where `fields` have just been written.
@@ -150,31 +165,36 @@ impl<'a> Emitter<'_, 'a> {
         if self.pass.jump.is_some_and(|(target, _)| target == mark) {
             self.pass.jump = None;
             self.pass.unreachable = false;
+            self.pass.entrance = None;
         } else if self.pass.targeted[mark.0] {
             if let Some((target, place)) = self.pass.jump.take() {
                 self.pass.unreachable = false;
                 self.emit(place, |it| Instruction::Jump { target: it.label(target) });
             }
-            self.pass.unreachable = false;
+            self.pass.entrance = (std::mem::take(&mut self.pass.unreachable) && fields.is_empty()).then_some(mark);
         } else {
             return;
         }
-        self.addresses[mark.0] = Label(self.here());
+        self.addresses[mark.0] = Address::At(Label(self.here()));
         for &field in fields {
             self.read(field);
         }
     }
 
     fn jump(&mut self, target: Mark, place: Place) {
-        if !self.pass.unreachable {
+        if let Some(entrance) = self.pass.entrance.take() {
+            self.addresses[entrance.0] = Address::As(target);
+            self.pass.targeted[target.0] = true;
+        } else if !self.pass.unreachable {
             self.pass.jump = Some((target, place));
-            self.pass.unreachable = true;
         }
+        self.pass.unreachable = true;
     }
 
     fn emit(&mut self, place: Place, make: impl FnOnce(&mut Self) -> Instruction) {
         if !self.pass.unreachable {
             let instruction = make(self);
+            self.pass.entrance = None;
             self.pass.unreachable = !instruction.info().continues;
             self.pass.function.code.push(instruction);
             self.pass.function.places.push(place);
@@ -193,6 +213,15 @@ impl<'a> Emitter<'_, 'a> {
                         Some(rest) => steps = rest,
                         None => return,
                     },
+                    Op::Build(var, head, parts) => {
+                        if let ([], End::Return(value), Exit::Store(to, next)) = (steps, block.end, exit)
+                            && value == Atom::Var(var)
+                        {
+                            self.step(&Step { op: Op::Build(to, head, parts), ..*step });
+                            return self.jump(next, block.place);
+                        }
+                        self.step(step);
+                    }
                     _ => self.step(step),
                 }
             }
@@ -227,13 +256,17 @@ impl<'a> Emitter<'_, 'a> {
                 self.arrive(next, &[]);
                 Some(steps)
             }
-            ([], End::Switch(subject, arms @ [_, _]), _)
-                if only_use(subject) && arms.iter().all(|arm| matches!(arm.test, Test::Term(_, []))) =>
+            (&[], End::Switch(subject, arms), _)
+            | (&[Step { op: Op::Bind(_, End::Switch(subject, arms)), .. }, ..], ..)
+                if only_use(subject)
+                    && arms.len() == 2
+                    && arms.iter().all(|arm| matches!(arm.test, Test::Term(_, []))) =>
             {
                 let cases = self.cases(arms);
-                self.end(end, place, Exit::Select(&cases, rest.place));
-                self.arms(arms, &cases, exit);
-                None
+                let test = rest.steps.first().map_or(rest.place, |step| step.place);
+                self.end(end, place, Exit::Select(&cases, test));
+                self.pass.selected = Some(cases);
+                Some(rest.steps)
             }
             _ => {
                 let next = self.mark();
@@ -315,7 +348,7 @@ impl<'a> Emitter<'_, 'a> {
             End::Return(value) => self.deliver(value, place, exit),
             End::Call(..) | End::Apply(..) => self.call(end, place, exit),
             End::Switch(subject, arms) => {
-                let cases = self.cases(arms);
+                let cases = self.pass.selected.take().unwrap_or_else(|| self.cases(arms));
                 self.switch(subject, &cases, place);
                 self.arms(arms, &cases, exit);
             }
@@ -358,6 +391,13 @@ impl<'a> Emitter<'_, 'a> {
         let open = self.mark();
         let entries: Vec<_> = guard.comparisons.iter().map(|_| self.mark()).collect();
         self.unless_known(&guard.vars, open, place);
+        for step in guard.operands {
+            if let Op::Bind(var, call) = step.op {
+                let next = self.mark();
+                self.call(call, step.place, Exit::Store(var, next));
+                self.arrive(next, &[]);
+            }
+        }
         for (comparison, &entry) in guard.comparisons.iter().zip(&entries) {
             let passed = if comparison.is_decisive { entry } else { open };
             let failed = if Some(&entry) == entries.last() { next } else { self.mark() };

@@ -9,10 +9,10 @@ use super::program::Program;
 /// The most alternatives, or literals, that are tested one by one.
 const MOST: usize = 8;
 
-#[derive(Clone, Copy)]
 pub struct Comparison<'a> {
-    left: Atom,
-    right: Atom,
+    /// Arithmetic in prefix order.
+    left: Vec<Atom>,
+    right: Vec<Atom>,
     /// Whether it holds when the left side is less, equal and greater.
     holds: [bool; 3],
     /// Computes it.
@@ -28,6 +28,8 @@ pub struct Guard<'a> {
     pub comparisons: Vec<Comparison<'a>>,
     /// The steps that make the comparison; none for a switch.
     pub test: &'a [Step<'a>],
+    /// The first of those, which compute its operands.
+    pub operands: &'a [Step<'a>],
     /// The alternative without them.
     pub rest: Block<'a>,
 }
@@ -40,14 +42,14 @@ impl Comparison<'_> {
     fn excludes(&self, other: &Self) -> bool {
         let [less, equal, greater] = other.holds;
         let disjoint = |theirs: [bool; 3]| self.holds.iter().zip(theirs).all(|(&mine, theirs)| !(mine && theirs));
-        match (self.right, other.right) {
-            (Atom::Integer(mine), Atom::Integer(theirs)) if self.left == other.left => {
+        match (&self.right[..], &other.right[..]) {
+            (&[Atom::Integer(mine)], &[Atom::Integer(theirs)]) if self.left == other.left => {
                 let mut near =
                     [mine, theirs].into_iter().flat_map(|it| [it.saturating_sub(1), it, it.saturating_add(1)]);
                 near.all(|value| !(self.holds_for(value, mine) && other.holds_for(value, theirs)))
             }
-            _ if (self.left, self.right) == (other.left, other.right) => disjoint([less, equal, greater]),
-            _ => (self.left, self.right) == (other.right, other.left) && disjoint([greater, equal, less]),
+            _ if (&self.left, &self.right) == (&other.left, &other.right) => disjoint([less, equal, greater]),
+            _ => (&self.left, &self.right) == (&other.right, &other.left) && disjoint([greater, equal, less]),
         }
     }
 }
@@ -62,11 +64,14 @@ pub fn of<'a>(program: &mut Program<'a>, alternatives: &[Block<'a>], mentions: &
     while let Some((first, rest)) = later.split_first_mut() {
         if let Some(guard) = first {
             for comparison in &mut guard.comparisons {
-                let excludes = |other: &Guard| other.comparisons.iter().all(|other| comparison.excludes(other));
+                let excludes = |other: &Guard| {
+                    other.vars.iter().all(|var| guard.vars.contains(var))
+                        && other.comparisons.iter().all(|other| comparison.excludes(other))
+                };
                 comparison.is_decisive = rest.iter().all(|other| other.as_ref().is_some_and(excludes));
             }
             // An equation is more often there to bind a variable than to test one.
-            let solves = matches!(guard.test, [Step { op: Op::Unify(..) | Op::Differ(..), .. }]);
+            let solves = matches!(guard.test, [.., Step { op: Op::Unify(..), .. }]);
             if rest.is_empty() || solves && !guard.comparisons[0].is_decisive {
                 *first = None;
             }
@@ -79,49 +84,90 @@ pub fn of<'a>(program: &mut Program<'a>, alternatives: &[Block<'a>], mentions: &
 fn find<'a>(program: &mut Program<'a>, block: &Block<'a>, mentions: &[u32]) -> Option<Guard<'a>> {
     let (names, steps) =
         block.steps.split_at(block.steps.iter().take_while(|it| matches!(it.op, Op::Name(..))).count());
-    let mut relate = |primitive, left, right| {
-        let callee = program.import(primitive);
-        compare(program, callee, program.slice(&[left, right]))
-    };
-    let (length, comparisons) = match (steps.first().map(|step| step.op), block.end) {
+    let mut reader = Reader { program, vars: Vec::new(), results: Vec::new() };
+    let (operands, later) = steps.split_at(steps.iter().take(MOST).take_while(|step| reader.computes(step.op)).count());
+    let (length, comparisons) = match (later.first().map(|step| step.op), block.end) {
         (Some(Op::Bind(truth, End::Call(callee, arguments))), _) => {
-            let is_required = matches!(steps.get(1)?.op, Op::Require(it) if it == Atom::Var(truth));
-            (2, vec![compare(program, callee, arguments).filter(|_| is_required && mentions[truth.index()] == 1)?])
+            let is_required = matches!(later.get(1)?.op, Op::Require(it) if it == Atom::Var(truth));
+            (2, vec![reader.compare(callee, arguments).filter(|_| is_required && mentions[truth.index()] == 1)?])
         }
         (Some(Op::Unify(left, right) | Op::Match(left, Test::Literal(right))), _) => {
-            (1, vec![relate(Primitive::Equal, left, right)?])
+            (1, vec![reader.relate(Primitive::Equal, left, right)?])
         }
-        (Some(Op::Differ(left, right)), _) => (1, vec![relate(Primitive::NotEqual, left, right)?]),
-        (None, End::Switch(subject, arms)) if arms.len() <= MOST => {
-            let literal =
-                |test| if let Test::Literal(it) = test { relate(Primitive::Equal, subject, it) } else { None };
+        (Some(Op::Differ(left, right)), _) => (1, vec![reader.relate(Primitive::NotEqual, left, right)?]),
+        (None, End::Switch(subject, arms)) if arms.len() <= MOST && operands.is_empty() => {
+            let literal = |test| match test {
+                Test::Literal(literal) => reader.relate(Primitive::Equal, subject, literal),
+                Test::Term(..) => None,
+            };
             (0, arms.iter().map(|arm| arm.test).map(literal).collect::<Option<_>>()?)
         }
         _ => return None,
     };
-    let vars = [comparisons[0].left, comparisons[0].right].into_iter().filter_map(Atom::var).collect();
-    let rest = Block { steps: program.slice(&[names, &steps[length..]].concat()), ..*block };
-    Some(Guard { vars, comparisons, test: &steps[..length], rest })
+    let (test, rest) = steps.split_at(operands.len() + length);
+    let rest = Block { steps: reader.program.slice(&[names, rest].concat()), ..*block };
+    Some(Guard { vars: reader.vars, comparisons, test, operands, rest })
 }
 
-/// With a literal on the right, if there is one.
-fn compare<'a>(program: &Program, callee: SymbolId, arguments: &'a [Atom]) -> Option<Comparison<'a>> {
-    let mut holds = match program.primitive(callee)? {
-        Primitive::Less => [true, false, false],
-        Primitive::LessOrEqual => [true, true, false],
-        Primitive::Greater => [false, false, true],
-        Primitive::GreaterOrEqual => [false, true, true],
-        Primitive::Equal | Primitive::IntEqual => [false, true, false],
-        Primitive::NotEqual | Primitive::IntNotEqual => [true, false, true],
-        _ => return None,
-    };
-    let (left, right) = match *arguments {
-        [.., left @ Atom::Var(_), right @ (Atom::Var(_) | Atom::Integer(_))] => (left, right),
-        [.., left @ Atom::Integer(_), right @ Atom::Var(_)] => {
-            holds.reverse();
-            (right, left)
+/// Follows the arithmetic with which an alternative begins.
+struct Reader<'r, 'a> {
+    program: &'r mut Program<'a>,
+    /// Those that come from outside it.
+    vars: Vec<Var>,
+    results: Vec<(Var, Vec<Atom>)>,
+}
+
+impl<'a> Reader<'_, 'a> {
+    /// In prefix order, if it can be an integer.
+    fn spell(&mut self, atom: Atom) -> Option<Vec<Atom>> {
+        let Some(var) = atom.var() else { return matches!(atom, Atom::Integer(_)).then(|| vec![atom]) };
+        if let Some((_, spelling)) = self.results.iter().find(|(result, _)| *result == var) {
+            return Some(spelling.clone());
         }
-        _ => return None,
-    };
-    Some(Comparison { left, right, holds, call: End::Call(callee, arguments), is_decisive: false })
+        self.vars.extend((!self.vars.contains(&var)).then_some(var));
+        Some(vec![atom])
+    }
+
+    /// Whether the step, given known integers, does nothing but make another.
+    fn computes(&mut self, op: Op) -> bool {
+        use Primitive::*;
+        match op {
+            Op::Evaluate(atom) => self.spell(atom).is_some(),
+            Op::Bind(result, End::Call(callee, &[.., left, right])) => {
+                let is_total = match self.program.primitive(callee) {
+                    Some(Add | Subtract | Multiply) => true,
+                    Some(Quotient | Remainder) => matches!(right, Atom::Integer(divisor) if divisor != 0),
+                    _ => false,
+                };
+                let operands = is_total.then(|| Some([self.spell(left)?, self.spell(right)?].concat())).flatten();
+                operands.map(|it| self.results.push((result, [vec![Atom::Symbol(callee)], it].concat()))).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    fn relate(&mut self, relation: Primitive, left: Atom, right: Atom) -> Option<Comparison<'a>> {
+        let callee = self.program.import(relation);
+        self.compare(callee, self.program.slice(&[left, right]))
+    }
+
+    /// With a literal on the right, if there is one.
+    fn compare(&mut self, callee: SymbolId, arguments: &'a [Atom]) -> Option<Comparison<'a>> {
+        let mut holds = match self.program.primitive(callee)? {
+            Primitive::Less => [true, false, false],
+            Primitive::LessOrEqual => [true, true, false],
+            Primitive::Greater => [false, false, true],
+            Primitive::GreaterOrEqual => [false, true, true],
+            Primitive::Equal | Primitive::IntEqual => [false, true, false],
+            Primitive::NotEqual | Primitive::IntNotEqual => [true, false, true],
+            _ => return None,
+        };
+        let &[.., mut left, mut right] = arguments else { return None };
+        if left.var().is_none() {
+            holds.reverse();
+            (left, right) = (right, left);
+        }
+        let (left, right) = (self.spell(left)?, self.spell(right)?);
+        Some(Comparison { left, right, holds, call: End::Call(callee, arguments), is_decisive: false })
+    }
 }

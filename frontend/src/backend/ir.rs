@@ -180,6 +180,20 @@ impl<'a> Block<'a> {
         }
     }
 
+    /// Visits the calls at any depth, suspended ones too, each with the variable for its result.
+    pub fn each_call(&self, visit: &mut impl FnMut(Option<Var>, SymbolId, &'a [Atom])) {
+        self.each_block(&mut |block| {
+            for step in block.steps {
+                if let Op::Suspend(to, callee, arguments) | Op::Bind(to, End::Call(callee, arguments)) = step.op {
+                    visit(Some(to), callee, arguments);
+                }
+            }
+            if let End::Call(callee, arguments) = block.end {
+                visit(None, callee, arguments);
+            }
+        });
+    }
+
     /// As `Op::each_atom`, at any depth.
     pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
         self.each_block(&mut |block| {

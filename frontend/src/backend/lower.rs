@@ -1,5 +1,7 @@
 //! Turns rules into bodies, and lifts lambdas and lazy expressions out into functions of their own.
 
+use std::collections::BTreeMap;
+
 use bumpalo::Bump;
 use hashbrown::{HashMap, HashSet};
 use toy_bytecode::{Constant, Piece, Place, Primitive, Scope, SymbolId, limits};
@@ -62,6 +64,8 @@ struct Frame<'a> {
     bindings: HashMap<Variable, Atom>,
     /// The variables of enclosing bodies that this one mentions.
     captures: Vec<(Variable, Var)>,
+    /// Free variables that are made at their first mention, so that a long rule needs few registers.
+    unborn: BTreeMap<Variable, Place>,
     steps: Vec<Step<'a>>,
 }
 
@@ -120,6 +124,10 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn lookup(&mut self, variable: Variable) -> Atom {
+        if let Some(place) = self.frame.unborn.remove(&variable) {
+            let fresh = self.define(Op::Fresh, place);
+            self.bind(variable, fresh, place);
+        }
         if let Some(&atom) = self.frame.bindings.get(&variable) {
             return atom;
         }
@@ -132,6 +140,7 @@ impl<'a> Lowering<'_, 'a> {
     /// Ends the steps so far with the expression's value.
     fn finish(&mut self, expr: &Expr<'a>) -> Block<'a> {
         let (end, place) = self.end(expr);
+        self.frame.unborn.clear();
         let steps = std::mem::take(&mut self.frame.steps);
         Block { steps: self.program.slice(&steps), end, place }
     }
@@ -160,6 +169,10 @@ impl<'a> Lowering<'_, 'a> {
                 (End::Apply(function, self.arguments(arguments, place)), place)
             }
             ExprKind::If(condition, yes, Some(no)) => {
+                // What one arm makes, the code after the other could not see.
+                while let Some(&variable) = self.frame.unborn.keys().next() {
+                    self.lookup(variable);
+                }
                 let truth = self.strict(condition);
                 let arms = [self.arm(SymbolId::TRUE, yes), self.arm(SymbolId::FALSE, no)];
                 (End::Switch(truth, self.program.slice(&arms)), condition.place)
@@ -177,10 +190,7 @@ impl<'a> Lowering<'_, 'a> {
                 self.end(value)
             }
             ExprKind::Exists(variables, value) => {
-                for &variable in variables {
-                    let atom = self.define(Op::Fresh, place);
-                    self.bind(variable, atom, place);
-                }
+                self.frame.unborn.extend(variables.iter().map(|&variable| (variable, place)));
                 self.end(value)
             }
             _ => (End::Return(self.lazy(expr)), place),

@@ -12,8 +12,9 @@ use crate::backend::ir::{Atom, End, Op};
 const SMALL: usize = 12;
 /// The same for a lifted expression, which the source mentions once.
 const SMALL_LIFTED: usize = 60;
-/// How deep inlining goes.
-const DEEPEST: usize = 16;
+/// How deep inlining goes, and how deep for a function that calls others and does more than pass its arguments on.
+const DEEPEST: usize = 32;
+const DEEPEST_CALLER: usize = 5;
 /// The most allocations that replace one suspension.
 const MOST_ALLOCATIONS: usize = 3;
 
@@ -57,12 +58,15 @@ impl<'a> Simplifier<'_, 'a> {
         if self.active.len() == 1 && self.context.clones.is_copy(self.active[0], callee) {
             return Some(summary);
         }
-        let symbol = self.program.module.symbol(callee);
-        let small =
-            if symbol.scope == Scope::Internal && !self.context.clones.contains(callee) { SMALL_LIFTED } else { SMALL };
-        let repeats = summary.is_recursive || self.context.clones.copies_recursion(callee);
-        let repeats = repeats || summary.size > 2 && self.active.contains(&callee);
-        (summary.size <= small.min(self.room) && !repeats && self.active.len() < DEEPEST).then_some(summary)
+        let is_lifted =
+            self.program.module.symbol(callee).scope == Scope::Internal && !self.context.clones.contains(callee);
+        let fits = summary.size <= self.room.min(if is_lifted { SMALL_LIFTED } else { SMALL });
+        let is_simple = summary.is_leaf || summary.size <= 2;
+        let deepest = if is_simple || is_lifted { DEEPEST } else { DEEPEST_CALLER };
+        let repeats = summary.is_recursive
+            || self.context.clones.copies_recursion(callee)
+            || !is_simple && self.active.contains(&callee);
+        (fits && !repeats && self.active.len() < deepest).then_some(summary)
     }
 
     /// Starts to inline a function. What goes wrong in the library's code is then reported at the call.

@@ -12,7 +12,7 @@ mod values;
 use hashbrown::HashMap;
 use toy_bytecode::{Primitive, SymbolId};
 
-use super::ir::{Atom, Body, End, Op, Var};
+use super::ir::{Atom, Body, Op, Step};
 use super::program::Program;
 use simplify::Simplifier;
 use specialise::Clones;
@@ -73,35 +73,21 @@ impl<'a> Context<'a> {
 fn may_differ_terms(program: &Program, body: &Body) -> bool {
     let is_equality = |symbol| matches!(program.primitive(symbol), Some(Primitive::Equal | Primitive::NotEqual));
     let mut is_number = vec![false; body.variables as usize];
-    let (mut comparisons, mut harmless) = (0, 0);
-    body.block.each_atom(&mut |atom| comparisons += usize::from(matches!(atom, Atom::Symbol(it) if is_equality(it))));
-    body.block.each_block(&mut |block| {
-        let mut note = |to: Option<Var>, callee: Option<SymbolId>, operands: &[Atom]| {
-            let is_flat = |atom: &Atom| match *atom {
-                Atom::Var(var) => is_number[var.index()],
-                Atom::Constant(_) => false,
-                Atom::Symbol(symbol) => program.module.symbol(symbol).arity == 0 && symbol != SymbolId::NIL,
-                Atom::Integer(_) | Atom::Char(_) => true,
-            };
-            comparisons += usize::from(callee.is_none());
-            if callee.is_none_or(is_equality) {
-                harmless += usize::from(operands.iter().any(is_flat));
-            } else if let (Some(to), Some(callee)) = (to, callee) {
-                is_number[to.index()] = program.primitive(callee).is_some_and(arithmetic::is_cheap);
-            }
-        };
-        for step in block.steps {
-            match step.op {
-                Op::Suspend(to, callee, operands) | Op::Bind(to, End::Call(callee, operands)) => {
-                    note(Some(to), Some(callee), operands);
-                }
-                Op::Differ(left, right) => note(None, None, &[left, right]),
-                _ => {}
-            }
-        }
-        if let End::Call(callee, operands) = block.end {
-            note(None, Some(callee), operands);
+    let mut compared = Vec::new();
+    let mut mentions = 0;
+    body.block.each_atom(&mut |atom| mentions += usize::from(matches!(atom, Atom::Symbol(it) if is_equality(it))));
+    body.block.each_call(&mut |result, callee, operands| {
+        if let (true, &[left, right]) = (is_equality(callee), operands) {
+            compared.push([left, right]);
+        } else if program.primitive(callee).is_some_and(arithmetic::is_numeric) {
+            operands.iter().filter_map(|atom| atom.var()).chain(result).for_each(|var| is_number[var.index()] = true);
         }
     });
-    harmless < comparisons
+    let is_passed_on = compared.len() < mentions;
+    body.block.each_block(&mut |block| {
+        let sides = |step: &Step| if let Op::Differ(left, right) = step.op { Some([left, right]) } else { None };
+        compared.extend(block.steps.iter().filter_map(sides));
+    });
+    let is_flat = |atom: &Atom| atom.var().map_or(!matches!(atom, Atom::Constant(_)), |var| is_number[var.index()]);
+    is_passed_on || compared.iter().any(|sides| !sides.iter().any(is_flat))
 }

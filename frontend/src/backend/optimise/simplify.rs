@@ -63,7 +63,7 @@ impl<'s, 'a> Simplifier<'s, 'a> {
         id: SymbolId,
         summary: Summary<'a>,
     ) -> Body<'a> {
-        let room = 120 + 3 * summary.size;
+        let room = 80 + 3 * summary.size;
         let mut this = Self { program, context, values: Values::default(), steps: Vec::new(), active: vec![id], room };
         let parameters: Vec<_> = summary.body.parameters.iter().map(|_| this.values.add(Fact::Unknown)).collect();
         let arguments: Vec<_> = parameters.iter().map(|&var| Atom::Var(var)).collect();

@@ -122,7 +122,7 @@ impl<'a> Simplifier<'_, 'a> {
         let hidden = usize::from(self.program.module.symbol(head).hidden);
         let demands = if fuse { self.context.summaries.demands(self.program, head) } else { &[] };
         let shape = |(index, &argument): (usize, &Atom)| {
-            let argument = self.values.resolve(argument);
+            let argument = self.select(argument, demands.contains(&index) && !self.values.is_shared(argument));
             if index < hidden {
                 let is_known = matches!(argument, Atom::Integer(_));
                 fillings.hidden.extend((!is_known).then_some(argument));

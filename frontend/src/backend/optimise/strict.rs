@@ -187,23 +187,10 @@ impl<'p, 'a> Analysis<'p, 'a> {
 
     fn numbers(&self, body: &Body) -> Set {
         let mut numbers = 0;
-        let mut note = |end| {
-            if let End::Call(callee, arguments) = end {
-                let is_equality =
-                    matches!(self.program.primitive(callee), Some(Primitive::Equal | Primitive::NotEqual));
-                let with_number = is_equality && arguments.iter().any(|atom| matches!(atom, Atom::Integer(_)));
-                numbers |= select(arguments, if with_number { Set::MAX } else { self.numeric[callee.0 as usize] });
-            }
-        };
-        body.block.each_block(&mut |block| {
-            for step in block.steps {
-                match step.op {
-                    Op::Suspend(_, callee, arguments) => note(End::Call(callee, arguments)),
-                    Op::Bind(_, end) => note(end),
-                    _ => {}
-                }
-            }
-            note(block.end);
+        body.block.each_call(&mut |_, callee, arguments| {
+            let is_equality = matches!(self.program.primitive(callee), Some(Primitive::Equal | Primitive::NotEqual));
+            let with_number = is_equality && arguments.iter().any(|atom| matches!(atom, Atom::Integer(_)));
+            numbers |= select(arguments, if with_number { Set::MAX } else { self.numeric[callee.0 as usize] });
         });
         numbers
     }

@@ -12,6 +12,8 @@ pub struct Summary<'a> {
     pub body: Body<'a>,
     pub size: usize,
     pub is_recursive: bool,
+    /// It mentions no function but primitives.
+    pub is_leaf: bool,
     /// By `Var`: whether one way through the body mentions it twice.
     pub shared: &'a [bool],
 }
@@ -35,12 +37,15 @@ impl<'a> Summaries<'a> {
     pub fn of(&mut self, program: &Program<'a>, function: SymbolId) -> Option<Summary<'a>> {
         let body = program.body(function)?;
         Some(*self.summaries.entry(function).or_insert_with(|| {
-            let mut is_recursive = false;
-            body.block.each_atom(&mut |atom| is_recursive |= atom == Atom::Symbol(function));
+            let (mut is_recursive, mut is_leaf) = (false, true);
+            body.block.each_atom(&mut |atom| {
+                is_recursive |= atom == Atom::Symbol(function);
+                is_leaf &= !matches!(atom, Atom::Symbol(it) if program.module.symbol(it).function().is_some());
+            });
             let shared = program.arena.alloc_slice_fill_copy(body.variables as usize, false);
             let mut sharing = Sharing { seen: vec![false; shared.len()], trail: Vec::new(), shared };
             sharing.block(&body.block);
-            Summary { body, size: size(&body), is_recursive, shared: sharing.shared }
+            Summary { body, size: size(&body), is_recursive, is_leaf, shared: sharing.shared }
         }))
     }
 

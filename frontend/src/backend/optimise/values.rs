@@ -140,6 +140,7 @@ impl<'a> Simplifier<'_, 'a> {
 
     /// The value as an operand, allocated now if it was held back.
     pub fn release(&mut self, atom: Atom) -> Atom {
+        let atom = self.select(atom, false);
         let made = match self.values.fact(atom) {
             Fact::HeldFresh(place) => self.define(Fact::Evaluated, Op::Fresh, place),
             Fact::HeldBuild(head, parts, place) => {
@@ -148,14 +149,11 @@ impl<'a> Simplifier<'_, 'a> {
                     self.program.ground_term(head, parts).or(self.values.matched(head, parts).map(Atom::Var));
                 existing.unwrap_or_else(|| self.define(Fact::Term(head, parts), |to| Op::Build(to, head, parts), place))
             }
-            Fact::HeldCall(callee, arguments, place) => match self.selection(callee, arguments) {
-                Some(part) => self.release(part),
-                None => {
-                    let (callee, arguments) = self.specialise_suspension(callee, arguments, place);
-                    let arguments = self.release_all(&arguments);
-                    self.define(Fact::Unknown, |to| Op::Suspend(to, callee, arguments), place)
-                }
-            },
+            Fact::HeldCall(callee, arguments, place) => {
+                let (callee, arguments) = self.specialise_suspension(callee, arguments, place);
+                let arguments = self.release_all(&arguments);
+                self.define(Fact::Unknown, |to| Op::Suspend(to, callee, arguments), place)
+            }
             _ => return self.values.resolve(atom),
         };
         self.values.learn(atom, Fact::Same(made));
@@ -175,10 +173,21 @@ impl<'a> Simplifier<'_, 'a> {
         }
     }
 
+    /// The value, without any suspension around it that only selects from a term which is known by now.
+    pub fn select(&mut self, atom: Atom, is_demanded: bool) -> Atom {
+        while (is_demanded || self.context.may_hasten)
+            && let Fact::HeldCall(callee, arguments, _) = self.values.fact(atom)
+            && let Some(part) = self.selection(callee, arguments)
+        {
+            self.values.learn(atom, Fact::Same(part));
+        }
+        self.values.resolve(atom)
+    }
+
     /// What a function that only takes a part of its argument gives for a known term.
     fn selection(&mut self, callee: SymbolId, arguments: &[Atom]) -> Option<Atom> {
         let &[whole] = arguments else { return None };
-        let (head, parts) = self.term(whole).filter(|_| self.context.may_hasten)?;
+        let (head, parts) = self.term(whole)?;
         let body = self.program.body(callee)?;
         let (first, rest) = body.block.steps.split_first()?;
         let (Op::Match(subject, Test::Term(wanted, fields)), End::Return(result)) = (first.op, body.block.end) else {
