@@ -180,7 +180,9 @@ impl Cumulative {
         let Some(smallest) = large().map(|load| load.usage).min() else { return Ok(()) };
         let one_more = lasting().filter(|load| 2 * load.usage <= limit && load.usage + smallest > limit);
         self.unary.tasks.clear();
-        self.unary.tasks.extend(large().chain(one_more.max_by_key(|load| load.task.duration)).map(|load| load.task));
+        self.unary.tasks.extend(
+            large().chain(one_more.max_by_key(|load| (load.task.duration, load.task.start))).map(|load| load.task),
+        );
         self.unary.prune(context)
     }
 
@@ -216,6 +218,10 @@ impl Propagator for Cumulative {
             return Ok(Status::Entailed);
         }
         if limit != INFINITY {
+            if self.open.get(context).len() < self.loads.len() {
+                // Closed jobs must not sway the choice of large tasks, or the fixpoint would depend on the past.
+                self.build_profile(context)?;
+            }
             self.separate_large_tasks(context, limit)?;
             if context.prunings() == prunings {
                 self.energy.prune(context, &self.loads, &self.profile, limit)?;

@@ -119,6 +119,9 @@ impl VariableElement {
     fn match_items(&mut self, context: &mut Context) -> Outcome {
         let Self { index, ref items, value, ref mut scratch, .. } = *self;
         spend(context, 2 * (context.max(index) - context.min(index)) as usize)?;
+        if index == value {
+            return keep_positions(context, index, |domains, at| domains.contains(items[at], at as i64 + 1));
+        }
         let (min, max) = context.bounds(value);
         if is_narrow(context, value) {
             let (wanted, mut offered) = (context.window(value, min), 0);

@@ -1,4 +1,7 @@
 //! Global constraints. Positions and nodes count from 1.
+//!
+//! Collection posts pending constraints afresh, so at a fixpoint that must neither prune nor fail: whatever `install`
+//! deduces from the domains, the propagator has to deduce too.
 
 mod cardinality;
 mod circuit;

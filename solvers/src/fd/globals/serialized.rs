@@ -10,6 +10,8 @@ use crate::fd::{Constraint, Context, Cost, Domains, Fd, INFINITY, IntTerm, IntVa
 struct Serialized {
     starts: Vec<IntVar>,
     durations: Vec<IntVar>,
+    /// The durations of tasks that have one variable as their start. Bounds alone would not tell that they collide.
+    twins: Vec<Vec<IntVar>>,
     /// The start and duration of each task that may still meet another.
     open: Open<(IntVar, IntVar)>,
     /// The spans that the open tasks may cover, in ascending order, and the starts of the spans that meet no other.
@@ -23,15 +25,15 @@ pub fn install(fd: &mut Fd, starts: &[IntTerm], durations: &[IntTerm]) -> Outcom
     let (starts, durations) = (fd.variables_for(starts)?, fd.variables_for(durations)?);
     durations.iter().try_for_each(|&duration| fd.domains.set_min(duration, 0))?;
     let pairs = || starts.iter().copied().zip(durations.iter().copied());
-    // Bounds alone would not tell that two tasks with one start collide, until it is fixed.
-    let mut lasting: Vec<IntVar> = pairs().filter(|pair| fd.domains.min(pair.1) > 0).map(|pair| pair.0).collect();
-    lasting.sort_unstable();
-    require(lasting.windows(2).all(|pair| pair[0] != pair[1]))?;
+    let mut by_start: Vec<_> = pairs().collect();
+    by_start.sort_unstable();
+    let groups = by_start.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
+    let twins = groups.map(|group| group.iter().map(|pair| pair.1).collect()).collect();
 
     let open = Open::new(&mut fd.domains, pairs());
     let subscriptions = waking(&[&starts[..], &durations].concat(), Wake::Bounds);
     let propagator =
-        Serialized { starts, durations, open, spans: Vec::new(), lonely: Vec::new(), unary: Unary::default() };
+        Serialized { starts, durations, twins, open, spans: Vec::new(), lonely: Vec::new(), unary: Unary::default() };
     fd.add_propagator(propagator, Cost::High, subscriptions);
     Ok(())
 }
@@ -66,6 +68,14 @@ impl Serialized {
 
 impl Propagator for Serialized {
     fn propagate(&mut self, context: &mut Context) -> Outcome<Status> {
+        for group in &self.twins {
+            if let Some(lasting) = group.iter().position(|&duration| context.min(duration) > 0) {
+                group[..lasting]
+                    .iter()
+                    .chain(&group[lasting + 1..])
+                    .try_for_each(|&other| context.set_max(other, 0))?;
+            }
+        }
         self.close_lonely_tasks(context);
         let (open, tasks) = (self.open.get(context), &mut self.unary.tasks);
         if open.is_empty() {

@@ -139,3 +139,30 @@ fn counts_add_up() {
     };
     assert_eq!(bounds(&[(0, 1), ANY, (1, 2), (1, 2), (1, 2)], post).unwrap()[..2], [(0, 1), (2, 3)]);
 }
+
+/// Posts, narrows one variable, and gives the domains, which posting the pending constraints again must not change.
+fn settled(before: &[(i64, i64)], post: impl FnOnce(Vec<IntTerm>) -> Global, late: usize, value: i64) -> Vec<IntSet> {
+    let (fd, watchdog) = (&mut Fd::new(), &mut Watchdog::default());
+    let vars = variables(fd, before.iter().map(|&(min, max)| IntSet::range(min, max)));
+    fd.post_global(post(as_terms(&vars)), watchdog).unwrap();
+    fd.restrict(vars[late], &IntSet::range(value, value), watchdog).unwrap();
+    let domains = |fd: &Fd| vars.iter().map(|&var| fd.domain(var)).collect::<Vec<_>>();
+    let first = domains(fd);
+    for posted in fd.constraints().collect::<Vec<_>>() {
+        fd.post(posted.constraint, watchdog).unwrap();
+    }
+    assert_eq!(domains(fd), first);
+    first
+}
+
+#[test]
+fn posting_again_finds_nothing_new() {
+    let one_start = |t: Vec<IntTerm>| Global::Serialized { starts: vec![t[0], t[0]], durations: t[1..].to_vec() };
+    assert_eq!(settled(&[(0, 9), (0, 2), (0, 2)], one_start, 1, 1)[2], IntSet::range(0, 0));
+    let own_index = |t: Vec<IntTerm>| Global::Element {
+        index: t[0],
+        items: [constants(&[2, 1, 3]), vec![t[1]]].concat(),
+        value: t[0],
+    };
+    assert_eq!(settled(&[ANY, (1, 4)], own_index, 1, 4)[0], IntSet::range(3, 4));
+}
