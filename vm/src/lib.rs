@@ -1,3 +1,21 @@
 //! The narrowing machine of toy.
 //!
 //! Internal to toy: the supported interface is the `toy` crate.
+
+mod answer;
+mod checkpoint;
+mod fault;
+mod host;
+mod interpreter;
+mod machine;
+mod memory;
+mod native;
+mod number;
+mod program;
+
+pub use answer::{Answer, Node, Style, Term};
+pub use fault::{Fault, FaultKind};
+pub use host::{Console, Host, HostFunctions};
+pub use machine::{Machine, Options, Statistics, Status, Task};
+pub use number::Number;
+pub use program::Program;

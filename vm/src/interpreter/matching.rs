@@ -1,0 +1,200 @@
+//! Switches, narrowing, and the equalities and disequalities that need no solver.
+
+use super::Flow;
+use super::cpu::Cpu;
+use crate::memory::{FrameKind, Word};
+use crate::program::op::{Arm, In, Operands, Out};
+
+/// How much of a term the fast path of an equality looks through.
+const OCCURS_CHECK_TERMS: u32 = 256;
+const OCCURS_CHECK_DEPTH: usize = 8;
+
+impl Cpu<'_> {
+    #[inline(always)]
+    pub(super) fn switch2(&mut self, register: Out, table: u32, arms: &[Arm; 2]) -> Flow {
+        let word = self.get(register.into());
+        if word.key() == arms[0].key {
+            self.take_arm(word, &arms[0])
+        } else if word.key() == arms[1].key {
+            self.take_arm(word, &arms[1])
+        } else if word.is_reference() {
+            self.switch_on_cell(register, table)
+        } else {
+            Flow::Fail
+        }
+    }
+
+    #[inline(always)]
+    fn take_arm(&mut self, word: Word, arm: &Arm) -> Flow {
+        // A character's key holds its code where a term's holds its count, but only a term has an address.
+        if word.address() != 0 {
+            for (index, &field) in arm.fields.iter().enumerate() {
+                self.set(field, self.read(word.address() + index));
+                if index + 1 == word.count() {
+                    break;
+                }
+            }
+        }
+        self.go(arm.target)
+    }
+
+    #[inline(always)]
+    pub(super) fn switch(&mut self, register: Out, table: u32) -> Flow {
+        let word = self.get(register.into());
+        if word.is_reference() {
+            return self.switch_on_cell(register, table);
+        }
+        if word.as_boxed().is_some() {
+            return self.switch_on_boxed(word, table);
+        }
+        let pattern = if word.is_small() { word.0 } else { word.key().into() };
+        let cases = &self.switch_table(table).sorted;
+        let found = if cases.len() <= 8 {
+            cases.iter().find(|case| case.pattern.0 == pattern)
+        } else {
+            cases.binary_search_by_key(&pattern, |case| case.pattern.0).ok().map(|index| &cases[index])
+        };
+        let Some(case) = found else { return Flow::Fail };
+        for (index, &field) in self.register_list(case.fields).iter().enumerate() {
+            self.set(field, self.read(word.address() + index));
+        }
+        self.go(case.target)
+    }
+
+    /// The slow path replaces a number by the very word of the case that equals it.
+    #[inline(always)]
+    fn switch_on_boxed(&mut self, word: Word, table: u32) -> Flow {
+        let cases = &self.switch_table(table).sorted;
+        cases.binary_search_by_key(&word.0, |case| case.pattern.0).map_or(Flow::Slow, |at| self.go(cases[at].target))
+    }
+
+    #[inline(always)]
+    fn switch_on_cell(&mut self, register: Out, table: u32) -> Flow {
+        match self.inspect(register.into()) {
+            Ok((_, Word::ZERO)) => Flow::Dispatch,
+            Ok((variable, Word::UNBOUND)) => self.narrow(register, table, variable, 0),
+            Ok(_) => Flow::Slow,
+            Err(demand) => demand,
+        }
+    }
+
+    /// Binds a plain variable to one case's pattern (SP, IM), leaving a choice point for the later cases.
+    #[inline(always)]
+    pub(super) fn narrow(&mut self, register: Out, table: u32, variable: Word, index: usize) -> Flow {
+        let cases = &self.switch_table(table).cases;
+        let Some(case) = cases.get(index) else { return Flow::Fail };
+        if index + 1 < cases.len() {
+            let alternative = self.frame(FrameKind::Narrow, [variable, Word::index(index + 1)]);
+            self.machine.push_choice(alternative, self.top);
+        }
+        let fields = self.register_list(case.fields);
+        let cells = self.allocate(2 * fields.len());
+        let term = if fields.is_empty() { case.pattern } else { case.pattern.at(cells + fields.len()) };
+        self.set(register, term);
+        for (offset, &field) in fields.iter().enumerate() {
+            let fresh = Word::reference(cells + offset);
+            self.write(cells + offset, Word::UNBOUND);
+            self.write(term.address() + offset, fresh);
+            self.set(field, fresh);
+        }
+        self.overwrite(variable.address(), term);
+        self.go(case.target)
+    }
+
+    #[inline(always)]
+    pub(super) fn require(&mut self, condition: In) -> Flow {
+        if self.get(condition) == Word::TRUE {
+            return self.next();
+        }
+        match self.inspect(condition) {
+            Ok((Word::TRUE, _)) => self.next(),
+            Ok((_, Word::ZERO)) => Flow::Fail,
+            Ok(_) => Flow::Slow,
+            Err(demand) => demand,
+        }
+    }
+
+    /// Both operands as `inspect` gives them. Evaluating the right one may bind the left, so the slot then runs again.
+    #[inline(always)]
+    pub(super) fn inspect_both(&mut self, operands: Operands) -> Result<[(Word, Word); 2], Flow> {
+        Ok([self.inspect(operands.left)?, self.inspect(operands.right)?])
+    }
+
+    #[inline(always)]
+    pub(super) fn unify(&mut self, operands: Operands) -> Flow {
+        let (variable, value) = match self.inspect_both(operands) {
+            Err(demand) => return demand,
+            Ok([(left, Word::UNBOUND), (right, Word::UNBOUND)]) if left == right => return self.next(),
+            // The younger variable is the less likely to need trailing.
+            Ok([(left, Word::UNBOUND), (right, Word::UNBOUND)]) if left.0 < right.0 => (right, left),
+            Ok([(variable, Word::UNBOUND), (value, _)] | [(value, _), (variable, Word::UNBOUND)]) => (variable, value),
+            Ok([(left, _), (right, _)]) if left.is_atomic() && right.is_atomic() => {
+                return if left == right { self.next() } else { Flow::Fail };
+            }
+            Ok(_) => return Flow::Slow,
+        };
+        if !value.is_atomic() && !self.is_finished_without(value, variable) {
+            return Flow::Slow;
+        }
+        self.overwrite(variable.address(), value);
+        self.next()
+    }
+
+    /// H5's conditions, for small terms: whether nothing is left to evaluate and the variable does not occur.
+    #[inline(always)]
+    fn is_finished_without(&self, mut word: Word, variable: Word) -> bool {
+        let mut waiting = [Word::ZERO; OCCURS_CHECK_DEPTH];
+        let mut depth = 0;
+        for _ in 0..OCCURS_CHECK_TERMS {
+            let (value, content) = self.follow(word);
+            if value.has_fields() {
+                let last = value.address() + value.count() - 1;
+                for address in value.address()..last {
+                    let field = self.read(address);
+                    if !field.is_atomic() {
+                        let Some(place) = waiting.get_mut(depth) else { return false };
+                        *place = field;
+                        depth += 1;
+                    }
+                }
+                word = self.read(last);
+                continue;
+            }
+            if value == variable || !(content == Word::ZERO || content == Word::UNBOUND || content.is_attributes()) {
+                return false;
+            }
+            if depth == 0 {
+                return true;
+            }
+            depth -= 1;
+            word = waiting[depth % OCCURS_CHECK_DEPTH];
+        }
+        false
+    }
+
+    #[inline(always)]
+    pub(super) fn differ(&mut self, operands: Operands) -> Flow {
+        match self.decide_equal(operands) {
+            Ok(true) => Flow::Fail,
+            Ok(false) => self.next(),
+            Err(flow) => flow,
+        }
+    }
+
+    /// Whether the operands are equal, where their outermost words tell.
+    #[inline(always)]
+    pub(super) fn decide_equal(&mut self, operands: Operands) -> Result<bool, Flow> {
+        let (left, right) = (self.get(operands.left), self.get(operands.right));
+        if Word(left.0 | right.0).is_small() {
+            return Ok(left == right);
+        }
+        let [(left, _), (right, _)] = self.inspect_both(operands)?;
+        if left.is_atomic() && right.is_atomic() {
+            Ok(left == right)
+        } else if left.is_term() && right.is_term() && left.key() != right.key() {
+            Ok(false)
+        } else {
+            Err(Flow::Slow)
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The garbage collector: mark, then slide.
+//!
+//! Sliding keeps objects in the order of their making, so each choice point still owns the top of the heap. A minor
+//! collection treats everything below `old_top` as alive.
+
+use super::{Heap, Undo, Word};
+use crate::program::Program;
+
+/// The words of an attribute record and of a symbolic cell.
+const RECORD_WORDS: usize = 3;
+const DROPPED: usize = usize::MAX;
+
+/// Holds working memory between collections.
+#[derive(Debug, Default)]
+pub(crate) struct Collector {
+    /// One bit for each word from `from` up.
+    marks: Vec<u64>,
+    /// For each 64 words, where the first live one goes.
+    destinations: Vec<u32>,
+    /// Marked objects whose words have not been visited, as address and end.
+    unvisited: Vec<(u32, u32)>,
+    from: usize,
+    /// No binding of a cell from here up can be undone, so such a cell need not be kept.
+    settled: usize,
+    live_after_major: usize,
+    /// After a major collection, the first word of every live attribute record.
+    pub solver_variables: Vec<Word>,
+}
+
+impl Collector {
+    /// A minor collection keeps all that an old dead cell leads to, which for a stream is the whole stream. So the
+    /// old words are collected too while they are few, and whenever they have doubled.
+    pub fn major_is_due(&self, heap: &Heap) -> bool {
+        heap.old_top - heap.base <= 1 << 15 || heap.old_top - heap.base > 2 * self.live_after_major
+    }
+
+    /// Returns how many of the collected words survive.
+    pub fn collect(&mut self, heap: &mut Heap, program: &Program, roots: &mut [Word], major: bool) -> usize {
+        if major {
+            (heap.old_top, heap.old_trail) = (heap.base, 0);
+        }
+        self.from = heap.old_top;
+        self.settled = heap.choices.last().map_or(0, |choice| choice.heap as usize);
+        self.marks.clear();
+        self.marks.resize((heap.top() - self.from) / 64 + 1, 0);
+        self.solver_variables.clear();
+
+        let first_young = heap.choices.partition_point(|choice| choice.heap as usize <= self.from);
+        let young_trail = &heap.trail[heap.old_trail..];
+        let remembered: Vec<usize> = young_trail.iter().map(|undo| undo.address).filter(|&at| at < self.from).collect();
+        for root in roots.iter_mut() {
+            *root = self.trace(&mut heap.words, program, *root);
+        }
+        for &address in &remembered {
+            let content = heap[address];
+            heap.words[address] = self.trace(&mut heap.words, program, content);
+        }
+        self.trace_choices(heap, program, first_young);
+
+        self.plan_moves();
+        roots.iter_mut().for_each(|root| *root = self.moved(*root));
+        // A cell may be remembered twice, so all are read before any is written.
+        let contents: Vec<Word> = remembered.iter().map(|&address| self.moved(heap[address])).collect();
+        remembered.iter().zip(contents).for_each(|(&address, content)| heap.words[address] = content);
+        self.move_trail_and_choices(heap, first_young);
+        self.slide(&mut heap.words);
+
+        (heap.old_top, heap.guard, heap.old_trail) = (heap.top(), heap.top(), heap.trail.len());
+        if major {
+            self.live_after_major = heap.top() - heap.base;
+        }
+        heap.top() - self.from
+    }
+
+    /// Goes back in time. A cell that nothing later than its binding can reach is unbound at once, which frees what
+    /// it was bound to: without that, any choice point would keep whole streams alive.
+    fn trace_choices(&mut self, heap: &mut Heap, program: &Program, first_young: usize) {
+        let mut end = heap.trail.len();
+        for height in (first_young..=heap.choices.len()).rev() {
+            let choice = height.checked_sub(1).map(|index| heap.choices[index]);
+            let (protected, start) = choice.map_or((0, 0), |choice| (choice.heap as usize, choice.trail as usize));
+            for undo in heap.trail[start.max(heap.old_trail)..end].iter_mut().rev() {
+                let Undo { address, old } = *undo;
+                if address >= protected {
+                    undo.address = DROPPED;
+                } else if address >= self.from && !self.is_marked(address) {
+                    heap.words[address] = old;
+                    undo.address = DROPPED;
+                } else {
+                    if address >= self.from {
+                        self.mark(address + 1, cell_size(old) - 1);
+                    }
+                    undo.old = self.trace(&mut heap.words, program, old);
+                }
+            }
+            end = start;
+            if let Some(choice) = choice.filter(|_| height > first_young) {
+                self.trace(&mut heap.words, program, choice.alternative);
+                self.trace(&mut heap.words, program, choice.pending);
+            }
+        }
+    }
+
+    fn trace(&mut self, words: &mut [Word], program: &Program, root: Word) -> Word {
+        let root = self.visit(words, program, root);
+        while let Some((start, end)) = self.unvisited.pop() {
+            for address in start as usize..end as usize {
+                if self.is_young(words[address]) {
+                    words[address] = self.visit(words, program, words[address]);
+                }
+            }
+        }
+        root
+    }
+
+    #[inline(always)]
+    fn is_young(&self, word: Word) -> bool {
+        word.has_address() && word.address() >= self.from
+    }
+
+    /// Marks what the word points to, and returns the word with settled cells passed over.
+    #[inline(always)]
+    fn visit(&mut self, words: &[Word], program: &Program, mut word: Word) -> Word {
+        while self.is_young(word) && !self.is_marked(word.address()) {
+            let address = word.address();
+            let size = if word.is_term() {
+                word.count()
+            } else if word.is_reference() {
+                if !words[address].is_state() && address >= self.settled {
+                    word = words[address];
+                    continue;
+                }
+                cell_size(words[address])
+            } else if word.is_frame() {
+                program.frame_size(word)
+            } else if let Some((_, parts)) = word.as_boxed() {
+                parts
+            } else {
+                self.solver_variables.push(words[address]);
+                RECORD_WORDS
+            };
+            self.mark(address, size);
+            break;
+        }
+        word
+    }
+
+    #[inline(always)]
+    fn is_marked(&self, address: usize) -> bool {
+        let offset = address - self.from;
+        self.marks[offset / 64] >> (offset % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, address: usize, size: usize) {
+        self.unvisited.push((address as u32, (address + size) as u32));
+        let (mut offset, mut left) = (address - self.from, size);
+        while left > 0 {
+            let run = left.min(64 - offset % 64);
+            self.marks[offset / 64] |= u64::MAX >> (64 - run) << (offset % 64);
+            offset += run;
+            left -= run;
+        }
+    }
+
+    fn plan_moves(&mut self) {
+        let mut next = self.from as u32;
+        self.destinations.clear();
+        self.destinations.extend(self.marks.iter().map(|block| {
+            let first = next;
+            if *block != 0 {
+                next += block.count_ones();
+            }
+            first
+        }));
+    }
+
+    #[inline(always)]
+    fn moved_address(&self, address: usize) -> usize {
+        let Some(offset) = address.checked_sub(self.from) else { return address };
+        let before = self.marks[offset / 64] & !(u64::MAX << (offset % 64));
+        (self.destinations[offset / 64] + before.count_ones()) as usize
+    }
+
+    #[inline(always)]
+    fn moved(&self, word: Word) -> Word {
+        if self.is_young(word) { word.at(self.moved_address(word.address())) } else { word }
+    }
+
+    fn move_trail_and_choices(&self, heap: &mut Heap, first_young: usize) {
+        let (mut kept, mut read) = (heap.old_trail, heap.old_trail);
+        let mut keep_until = |end: usize, trail: &mut [Undo]| {
+            for index in read..end {
+                let Undo { address, old } = trail[index];
+                if address != DROPPED {
+                    trail[kept] = Undo { address: self.moved_address(address), old: self.moved(old) };
+                    kept += 1;
+                }
+            }
+            read = end;
+            kept
+        };
+        for choice in &mut heap.choices[first_young..] {
+            choice.trail = keep_until(choice.trail as usize, &mut heap.trail) as u32;
+            choice.heap = self.moved_address(choice.heap as usize) as u32;
+            choice.alternative = self.moved(choice.alternative);
+            choice.pending = self.moved(choice.pending);
+        }
+        let length = keep_until(heap.trail.len(), &mut heap.trail);
+        heap.trail.truncate(length);
+    }
+
+    fn slide(&self, words: &mut Vec<Word>) {
+        let mut next = self.from;
+        for (index, &block) in self.marks.iter().enumerate() {
+            let mut rest = block;
+            while rest != 0 {
+                words[next] = self.moved(words[self.from + index * 64 + rest.trailing_zeros() as usize]);
+                next += 1;
+                rest &= rest - 1;
+            }
+        }
+        words.truncate(next);
+    }
+}
+
+#[inline(always)]
+fn cell_size(content: Word) -> usize {
+    if content.is_suspension() {
+        1 + content.count()
+    } else if content.as_symbolic().is_some() {
+        RECORD_WORDS
+    } else {
+        1
+    }
+}

@@ -1,0 +1,80 @@
+//! Numbers on the heap. Their parts are small integers, so the collector need not know them from other words.
+
+use dashu_base::{Sign, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use toy_solvers::Rational;
+
+use super::{Boxed, Heap, Word};
+use crate::number::Number;
+
+const PIECE_BYTES: usize = 7;
+
+impl Heap {
+    fn boxed(&mut self, which: Boxed, parts: &[Word]) -> Word {
+        Word::boxed(which, parts.len()).at(self.allocate(parts))
+    }
+
+    pub fn int(&mut self, value: i64) -> Word {
+        Word::small(value).unwrap_or_else(|| self.integer(value.into()))
+    }
+
+    pub fn integer(&mut self, value: IBig) -> Word {
+        if let Some(word) = i64::try_from(&value).ok().and_then(Word::small) {
+            return word;
+        }
+        let address = self.allocate(&[Word::index(usize::from(value.sign() == Sign::Negative))]);
+        let piece = |bytes: &[u8]| Word(bytes.iter().rev().fold(0, |piece, &byte| piece << 8 | u64::from(byte)) << 1);
+        self.words.extend(value.unsigned_abs().to_le_bytes().chunks(PIECE_BYTES).map(piece));
+        Word::boxed(Boxed::Integer, self.top() - address).at(address)
+    }
+
+    pub fn rational(&mut self, value: &Rational) -> Word {
+        let parts = match value.small_parts() {
+            Some((numerator, 1)) => return self.int(numerator),
+            Some((numerator, denominator)) => [self.int(numerator), self.int(denominator)],
+            None if value.is_integer() => return self.integer(value.numerator()),
+            None => [self.integer(value.numerator()), self.integer(value.denominator())],
+        };
+        self.boxed(Boxed::Ratio, &parts)
+    }
+
+    pub fn store_number(&mut self, number: &Number) -> Word {
+        match number {
+            Number::Exact(value) => self.rational(value),
+            Number::Double(value) => {
+                let bits = value.to_bits();
+                self.boxed(Boxed::Double, &[Word(bits >> 32 << 1), Word((bits & 0xffff_ffff) << 1)])
+            }
+        }
+    }
+
+    pub fn read_integer(&self, word: Word) -> Option<IBig> {
+        if word.is_small() {
+            return Some(word.as_small().into());
+        }
+        let (Boxed::Integer, count) = word.as_boxed()? else { return None };
+        let (sign, pieces) = self.words[word.address()..][..count].split_first()?;
+        let mut bytes = Vec::with_capacity(pieces.len() * PIECE_BYTES);
+        for piece in pieces {
+            bytes.extend_from_slice(&(piece.0 >> 1).to_le_bytes()[..PIECE_BYTES]);
+        }
+        Some(IBig::from_parts(Sign::from(*sign != Word::ZERO), UBig::from_le_bytes(&bytes)))
+    }
+
+    pub fn read_number(&self, word: Word) -> Option<Number> {
+        if word.is_small() {
+            return Some(Number::Exact(word.as_small().into()));
+        }
+        Some(match word.as_boxed()?.0 {
+            Boxed::Integer => Number::Exact(self.read_integer(word)?.into()),
+            Boxed::Ratio => {
+                let [numerator, denominator] = self.record(word).map(|part| self.read_integer(part));
+                Number::Exact(Rational::fraction(numerator?, denominator?)?)
+            }
+            Boxed::Double => {
+                let [high, low] = self.record(word);
+                Number::Double(f64::from_bits(high.0 >> 1 << 32 | low.0 >> 1))
+            }
+        })
+    }
+}
