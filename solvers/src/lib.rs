@@ -10,8 +10,8 @@ mod stop;
 mod store;
 
 pub use fd::{
-    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, Strategy, Test, ValueChoice,
-    VariableChoice,
+    Decision, Fd, Global, INFINITY, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, MAX_VALUE, Strategy, Test,
+    ValueChoice, VariableChoice,
 };
 pub use linear::{Linear, Origin, Relation};
 pub use number::{ParseRationalError, Rational};

@@ -116,7 +116,8 @@ impl Machine {
     }
 
     fn collect_solvers(&mut self) {
-        let mut reachable: Vec<_> = self.collector.solver_variables.iter().filter_map(|&it| decode_unknown(it)).collect();
+        let mut reachable: Vec<_> =
+            self.collector.solver_variables.iter().filter_map(|&it| decode_unknown(it)).collect();
         reachable.extend(self.searches.iter().flat_map(|search| search.variables()));
         let newest = self.heap.choices.last().map_or(self.first_mark, |choice| choice.solvers);
         self.store.collect(newest, &reachable);

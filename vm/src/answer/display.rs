@@ -34,7 +34,8 @@ pub(super) enum Context<'a> {
 }
 
 impl Context<'_> {
-    pub const EQUATION: Self = Self::Operand("==", Fixity { level: 10, associativity: Associativity::None }, Associativity::Right);
+    pub const EQUATION: Self =
+        Self::Operand("==", Fixity { level: 10, associativity: Associativity::None }, Associativity::Right);
 
     /// Associativity counts only between two occurrences of one operator.
     fn encloses(self, name: &str, fixity: Fixity) -> bool {
@@ -67,8 +68,8 @@ enum Job<'a> {
 }
 
 struct Printer<'a> {
+    whole: &'a Term,
     nodes: &'a [Node],
-    /// Where each node's subterm ends.
     ends: Vec<usize>,
     module: &'a Module,
     variables: &'a [String],
@@ -84,12 +85,9 @@ impl Term {
     }
 
     pub(super) fn show_in(&self, context: Context, module: &Module, variables: &[String], style: Style) -> String {
-        let mut ends = vec![0; self.0.len()];
-        for (index, node) in self.0.iter().enumerate().rev() {
-            ends[index] = (0..node.children()).fold(index + 1, |child, _| ends[child]);
-        }
-        let jobs = vec![Job::Term(0, context)];
-        let mut printer = Printer { nodes: &self.0, ends, module, variables, style, text: String::new(), jobs };
+        let (ends, jobs) = (self.ends(), vec![Job::Term(0, context)]);
+        let mut printer =
+            Printer { whole: self, nodes: &self.0, ends, module, variables, style, text: String::new(), jobs };
         while let Some(job) = printer.jobs.pop() {
             let first_new = printer.jobs.len();
             match job {
@@ -106,8 +104,9 @@ impl Term {
 /// Each method writes what it can at once, and then adds jobs in reading order.
 impl<'a> Printer<'a> {
     fn children(&self, index: usize) -> Vec<usize> {
-        let mut next = index + 1;
-        (0..self.nodes[index].children()).map(|_| std::mem::replace(&mut next, self.ends[next])).collect()
+        std::iter::successors(Some(index + 1), |&child| self.ends.get(child).copied())
+            .take(self.nodes[index].children())
+            .collect()
     }
 
     fn parenthesised(&mut self, needed: bool, inside: impl FnOnce(&mut Self)) {
@@ -125,12 +124,16 @@ impl<'a> Printer<'a> {
                 let _ = if enclosed { write!(self.text, "({digits})") } else { self.text.write_str(&digits) };
             }
             Node::Char(character) => self.quote('\'', [character]),
-            Node::Variable(number) => self.text.push_str(self.variables.get(number as usize).map_or("_", String::as_str)),
+            Node::Variable(number) => {
+                self.text.push_str(self.variables.get(number as usize).map_or("_", String::as_str))
+            }
             Node::Operator(name) => self.infix(name, library_fixity(name), &self.children(index), context),
             Node::Apply(SymbolId::CONS, 2) => self.list(index),
             Node::Apply(SymbolId::TUPLE, 1..) => self.parenthesised(true, |printer| {
                 for (position, child) in printer.children(index).into_iter().enumerate() {
-                    printer.jobs.extend([Job::Text(if position == 0 { "" } else { ", " }), Job::Term(child, Context::Alone)]);
+                    printer
+                        .jobs
+                        .extend([Job::Text(if position == 0 { "" } else { ", " }), Job::Term(child, Context::Alone)]);
                 }
             }),
             Node::Apply(symbol, _) => self.application(symbol, &self.children(index), context),
@@ -153,7 +156,8 @@ impl<'a> Printer<'a> {
         let taken = template.iter().map(last_hole).fold(usize::from(symbol.hidden), usize::max);
         let shown = arguments.get(taken..).unwrap_or_default();
         let name = symbol.name.as_str();
-        let is_operator = template.is_empty() && !name.starts_with(|first: char| first.is_alphanumeric() || "[(".contains(first));
+        let is_operator =
+            template.is_empty() && !name.starts_with(|first: char| first.is_alphanumeric() || "[(".contains(first));
         match *shown {
             [_, _] if is_operator => self.infix(name, symbol.fixity.unwrap_or(UNDECLARED), shown, context),
             [left] if is_operator => self.parenthesised(true, |printer| {
@@ -162,10 +166,12 @@ impl<'a> Printer<'a> {
             _ => self.parenthesised(!shown.is_empty() && matches!(context, Context::Argument), |printer| {
                 printer.parenthesised(is_operator || !template.is_empty(), |printer| {
                     printer.jobs.extend(template.is_empty().then_some(Job::Text(name)));
-                    printer.jobs.extend(template.iter().map(|piece| match piece {
-                        Piece::Text(text) => Job::Text(text),
-                        Piece::Argument(index) => {
-                            arguments.get(usize::from(*index)).map_or(Job::Text("_"), |&it| Job::Term(it, Context::Argument))
+                    printer.jobs.extend(template.iter().map(|piece| {
+                        match piece {
+                            Piece::Text(text) => Job::Text(text),
+                            Piece::Argument(index) => arguments
+                                .get(usize::from(*index))
+                                .map_or(Job::Text("_"), |&it| Job::Term(it, Context::Argument)),
                         }
                     }));
                 });
@@ -175,12 +181,8 @@ impl<'a> Printer<'a> {
     }
 
     fn list(&mut self, index: usize) {
-        let cells = self.nodes[index..].chunks_exact(2);
-        let characters: Vec<char> = cells
-            .map_while(|cell| if let [Node::Apply(SymbolId::CONS, 2), Node::Char(it)] = cell { Some(*it) } else { None })
-            .collect();
-        if self.nodes[index + 2 * characters.len()] == Node::Apply(SymbolId::NIL, 0) {
-            return self.quote('"', characters);
+        if let Some(text) = self.whole.text_at(index) {
+            return self.quote('"', text.chars());
         }
         self.jobs.extend([Job::Text("["), Job::Term(index + 1, Context::Alone), Job::Tail(self.ends[index + 1])]);
     }
@@ -189,7 +191,11 @@ impl<'a> Printer<'a> {
         match self.nodes[index] {
             Node::Apply(SymbolId::NIL, _) => self.text.push(']'),
             Node::Apply(SymbolId::CONS, 2) => {
-                self.jobs.extend([Job::Text(", "), Job::Term(index + 1, Context::Alone), Job::Tail(self.ends[index + 1])]);
+                self.jobs.extend([
+                    Job::Text(", "),
+                    Job::Term(index + 1, Context::Alone),
+                    Job::Tail(self.ends[index + 1]),
+                ]);
             }
             _ => self.jobs.extend([Job::Text(" | "), Job::Term(index, Context::Alone), Job::Text("]")]),
         }

@@ -32,10 +32,15 @@ pub struct Answer {
 
 impl Answer {
     pub fn show(&self, module: &Module, style: Style) -> String {
-        let is_itself = |name: &str, term: &Term| matches!(term.0[..], [Node::Variable(it)] if self.variables[it as usize] == name);
+        let is_itself =
+            |name: &str, term: &Term| matches!(term.0[..], [Node::Variable(it)] if self.variables[it as usize] == name);
         let bindings = self.bindings.iter().filter(|(name, term)| !is_itself(name, term)).map(|(name, term)| {
             let value = term.show_in(Context::EQUATION, module, &self.variables, style);
-            if matches!(term.0[..], [Node::Variable(_)]) { [&value, " == ", name].concat() } else { [name, " == ", &value].concat() }
+            if matches!(term.0[..], [Node::Variable(_)]) {
+                [&value, " == ", name].concat()
+            } else {
+                [name, " == ", &value].concat()
+            }
         });
         let conditions = bindings.chain(self.pending.iter().cloned()).collect::<Vec<_>>().join(", ");
         match self.value.as_ref().map(|value| value.show(module, &self.variables, style)) {
@@ -76,7 +81,11 @@ impl Machine {
     }
 
     fn canonical(&self, unknown: Unknown) -> Unknown {
-        if let Unknown::Int(integer) = unknown { Unknown::Int(self.store.fd().representative(integer)) } else { unknown }
+        if let Unknown::Int(integer) = unknown {
+            Unknown::Int(self.store.fd().representative(integer))
+        } else {
+            unknown
+        }
     }
 
     fn read_answer(&mut self, style: Style) -> Outcome<Answer> {
@@ -112,7 +121,8 @@ impl Machine {
 
     /// The oldest first, each with its two sides.
     fn export_suspended(&mut self, exporter: &mut Exporter) -> Outcome<Vec<(Pending, [Term; 2])>> {
-        let entries: Vec<Pending> = self.heap.items(self.pending).filter_map(|entry| self.still_pending(entry)).collect();
+        let entries: Vec<Pending> =
+            self.heap.items(self.pending).filter_map(|entry| self.still_pending(entry)).collect();
         let export = |pending| {
             let (Pending::Differ(left, right)
             | Pending::Freeze { variable: left, goal: right }
@@ -140,8 +150,17 @@ impl Machine {
         texts.collect()
     }
 
-    fn show_residue(&mut self, variables: &[Word], names: &[String], supply: &mut NameSupply, style: Style) -> Outcome<Vec<String>> {
-        let named = variables.iter().zip(names).filter_map(|(&variable, name)| Some((self.representative(variable)?, name.clone())));
+    fn show_residue(
+        &mut self,
+        variables: &[Word],
+        names: &[String],
+        supply: &mut NameSupply,
+        style: Style,
+    ) -> Outcome<Vec<String>> {
+        let named = variables
+            .iter()
+            .zip(names)
+            .filter_map(|(&variable, name)| Some((self.representative(variable)?, name.clone())));
         let (shown, names): (Vec<Unknown>, Vec<String>) = named.unzip();
         let residue = self.store.residue(&shown)?;
         let mut names: HashMap<Unknown, String> = shown.into_iter().zip(names).collect();

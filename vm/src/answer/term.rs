@@ -41,24 +41,53 @@ impl Node {
 }
 
 impl Term {
+    /// Where each node's subterm ends.
+    pub fn ends(&self) -> Vec<usize> {
+        let mut ends = vec![0; self.0.len()];
+        for (index, node) in self.0.iter().enumerate().rev() {
+            ends[index] = (0..node.children()).fold(index + 1, |child, _| ends[child]);
+        }
+        ends
+    }
+
+    /// The subterm at `index`, if it is a closed list of characters.
+    pub fn text_at(&self, index: usize) -> Option<String> {
+        let mut text = String::new();
+        let mut rest = &self.0[index..];
+        while let [Node::Apply(SymbolId::CONS, 2), Node::Char(character), tail @ ..] = rest {
+            text.push(*character);
+            rest = tail;
+        }
+        matches!(rest, [Node::Apply(SymbolId::NIL, 0), ..]).then_some(text)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>() + self.0.iter().map(Node::bytes).sum::<usize>()
     }
 
     /// The term may come from the host, so nothing about it is taken on trust.
-    pub(crate) fn build(&self, program: &Program, heap: &mut Heap, variables: &mut HashMap<u32, Word>) -> Outcome<Word> {
+    pub(crate) fn build(
+        &self,
+        program: &Program,
+        heap: &mut Heap,
+        variables: &mut HashMap<u32, Word>,
+    ) -> Outcome<Word> {
         let malformed = || Halt::ill_typed("a term without calls");
         let mut built: Vec<Word> = Vec::new();
         for node in self.0.iter().rev() {
             let word = match *node {
-                Node::Number(Number::Double(value)) if !value.is_finite() => return Err(Halt::ill_typed("a finite number")),
+                Node::Number(Number::Double(value)) if !value.is_finite() => {
+                    return Err(Halt::ill_typed("a finite number"));
+                }
                 Node::Number(ref number) => heap.store_number(number),
                 Node::Char(character) => Word::character(character),
                 Node::Variable(index) => *variables.entry(index).or_insert_with(|| heap.variable()),
                 Node::Apply(symbol, count) => {
-                    let (callee, count) = (program.callees.get(symbol.0 as usize).ok_or_else(malformed)?, usize::from(count));
+                    let (callee, count) =
+                        (program.callees.get(symbol.0 as usize).ok_or_else(malformed)?, usize::from(count));
                     let most = if symbol == SymbolId::TUPLE { limits::ARGUMENTS } else { callee.arity as usize };
-                    let first = built.len().checked_sub(count).filter(|_| count + usize::from(callee.entry != 0) <= most);
+                    let first =
+                        built.len().checked_sub(count).filter(|_| count + usize::from(callee.entry != 0) <= most);
                     let first = first.ok_or_else(malformed)?;
                     built[first..].reverse();
                     let term = heap.term(symbol, &built[first..]);
@@ -93,9 +122,14 @@ impl Exporter {
         let (mut nodes, mut unseen) = (Vec::new(), vec![word]);
         while let Some(word) = unseen.pop() {
             let (node, first_child) = match machine.known_if_possible(word)? {
-                Shape::Value(term) if term.is_term() => (Node::Apply(term.symbol(), term.count() as u8), term.address()),
+                Shape::Value(term) if term.is_term() => {
+                    (Node::Apply(term.symbol(), term.count() as u8), term.address())
+                }
                 Shape::Value(value) => {
-                    let node = value.as_character().map(Node::Char).or_else(|| machine.heap.read_number(value).map(Node::Number));
+                    let node = value
+                        .as_character()
+                        .map(Node::Char)
+                        .or_else(|| machine.heap.read_number(value).map(Node::Number));
                     (node.ok_or_else(|| Halt::ill_typed("a value"))?, 0)
                 }
                 Shape::Free(variable) => (Node::Variable(self.number(machine, variable)), 0),

@@ -15,7 +15,9 @@ impl Machine {
         if function.is_reference() {
             let content = self.heap.content(function);
             if !content.is_suspension() && content != Word::RUNNING {
-                return Err(Halt::error("cannot apply a free variable: the function must be known before it is called"));
+                return Err(Halt::error(
+                    "cannot apply a free variable: the function must be known before it is called",
+                ));
             }
             self.apply_result_to(arguments);
             return Ok(Next::Evaluate(function));
@@ -63,7 +65,8 @@ impl Machine {
             return Err(Halt::error(format!("the arguments of the host function `{name}` must be known")));
         }
         self.effects += 1;
-        let result = functions.call(function, &arguments).map_err(|cause| Halt::host(format!("`{name}`: {cause}"), cause))?;
+        let result =
+            functions.call(function, &arguments).map_err(|cause| Halt::host(format!("`{name}`: {cause}"), cause))?;
         self.store.watchdog.look()?;
         let word = result.ok_or(Halt::FAIL)?.build(&self.program, &mut self.heap, &mut Default::default())?;
         Ok(Next::Return(word))

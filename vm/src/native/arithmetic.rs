@@ -14,11 +14,10 @@ impl Machine {
     /// The arguments are in head normal form, any hidden one first.
     pub(super) fn arithmetic(&mut self, primitive: Primitive, arguments: &[Word]) -> Outcome<Word> {
         use Primitive::*;
-        let has_sort = matches!(
-            primitive,
-            Add | Subtract | Multiply | Divide | Abs | Min | Max | Power | RealPower
-        ) || matches!(primitive, Round | Truncate | Floor | Ceiling | ToReal | Sqrt);
-        let (sort, operands) = if has_sort { (sort_named(arguments[0]), &arguments[1..]) } else { (Sort::Int, arguments) };
+        let has_sort = matches!(primitive, Add | Subtract | Multiply | Divide | Abs | Min | Max | Power | RealPower)
+            || matches!(primitive, Round | Truncate | Floor | Ceiling | ToReal | Sqrt);
+        let (sort, operands) =
+            if has_sort { (sort_named(arguments[0]), &arguments[1..]) } else { (Sort::Int, arguments) };
         if let Some(result) = self.compute(primitive, operands)? {
             return Ok(result);
         }

@@ -33,7 +33,8 @@ pub(crate) fn decode_unknown(word: Word) -> Option<Unknown> {
 impl Machine {
     pub(super) fn attributes(&self, variable: Word) -> Attributes {
         let content = self.heap.content(variable);
-        let [solver, disequalities, goals] = if content.is_attributes() { self.heap.record(content) } else { [Word::NIL; 3] };
+        let [solver, disequalities, goals] =
+            if content.is_attributes() { self.heap.record(content) } else { [Word::NIL; 3] };
         Attributes { solver: decode_unknown(solver), disequalities, goals }
     }
 
@@ -157,9 +158,11 @@ impl Machine {
 
     /// What the variable's stored disequalities say it is not.
     pub(super) fn excluded_values(&self, variable: Word) -> impl Iterator<Item = Word> {
-        self.heap.items(self.attributes(variable).disequalities).filter_map(|entry| match self.still_pending(entry)? {
-            Pending::Differ(_, other) => Some(other),
-            _ => None,
+        self.heap.items(self.attributes(variable).disequalities).filter_map(|entry| {
+            match self.still_pending(entry)? {
+                Pending::Differ(_, other) => Some(other),
+                _ => None,
+            }
         })
     }
 }

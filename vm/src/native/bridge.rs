@@ -23,7 +23,11 @@ impl Machine {
             && self.options.tolerance.is_zero()
         {
             // M5 to M9 and ID, for an integer of any size.
-            return if is_bridge { self.equate(known, real) } else { self.post(known, Relation::NotEqual, real, Sort::Real) };
+            return if is_bridge {
+                self.equate(known, real)
+            } else {
+                self.post(known, Relation::NotEqual, real, Sort::Real)
+            };
         }
         let (integer, real) = (self.int_unknown(integer)?, self.real_unknown(real)?);
         Ok(if is_bridge { self.solvers().bridge(integer, real) } else { self.solvers().antibridge(integer, real) }?)
@@ -35,7 +39,8 @@ impl Machine {
             Shape::Free(variable) => self.real_variable(variable),
             known => {
                 let (value, unknown) = (self.exact(known.word())?, self.store.new_real());
-                self.solvers().post_real(Linear { terms: vec![(Rational::ONE, unknown)], constant: -value }, Relation::Equal)?;
+                self.solvers()
+                    .post_real(Linear { terms: vec![(Rational::ONE, unknown)], constant: -value }, Relation::Equal)?;
                 Ok(unknown)
             }
         }

@@ -111,7 +111,8 @@ impl Machine {
             return self.post(left.word(), Relation::NotEqual, right.word(), sort).map(|()| Next::SUCCEED);
         }
         // H10
-        let (variable, other) = if matches!(left, Shape::Free(_)) { (left.word(), right) } else { (right.word(), left) };
+        let (variable, other) =
+            if matches!(left, Shape::Free(_)) { (left.word(), right) } else { (right.word(), left) };
         match other {
             Shape::Value(term) if term.has_fields() => match self.scan(term, variable)? {
                 Scan::Occurs => {}

@@ -75,7 +75,9 @@ impl Machine {
         let mut exporter = Exporter::default();
         let result = exporter.export(self, value)?;
         let is_constrained = |&variable: &Word| self.is_constrained(variable);
-        if exporter.variables.iter().any(is_constrained) || result.0.iter().any(|node| matches!(node, Node::Operator(_))) {
+        if exporter.variables.iter().any(is_constrained)
+            || result.0.iter().any(|node| matches!(node, Node::Operator(_)))
+        {
             return Err(Halt::error("`collect` cannot copy a variable that has constraints; label it first"));
         }
         let Some(bag) = self.bags.last_mut() else { return Err(Halt::FAIL) };

@@ -19,10 +19,18 @@ impl Machine {
                 let shape = self.known_if_possible(first)?;
                 return Ok(Word::truth(self.sort_of(shape) == Some(Sort::Int)));
             }
-            Primitive::Degree => self.int_term(first)?.var().map_or(0, |unknown| self.store.fd().degree(unknown) as u64),
+            Primitive::Degree => {
+                self.int_term(first)?.var().map_or(0, |unknown| self.store.fd().degree(unknown) as u64)
+            }
             Primitive::Statistic => {
                 let counters = self.store.fd().counters();
-                let all = [counters.propagations, counters.entailments, counters.prunings, self.failures, counters.constraints];
+                let all = [
+                    counters.propagations,
+                    counters.entailments,
+                    counters.prunings,
+                    self.failures,
+                    counters.constraints,
+                ];
                 let index = usize::try_from(self.known_int(first)?).ok();
                 *index.and_then(|index| all.get(index)).ok_or_else(|| Halt::ill_typed("the number of a statistic"))?
             }
@@ -75,7 +83,8 @@ impl Machine {
     }
 
     fn neighbours(&mut self, item: Word) -> Outcome<Word> {
-        let neighbours = self.int_term(item)?.var().map(|unknown| self.store.fd().neighbours(unknown)).unwrap_or_default();
+        let neighbours =
+            self.int_term(item)?.var().map(|unknown| self.store.fd().neighbours(unknown)).unwrap_or_default();
         let words: Vec<Word> = neighbours.into_iter().map(|unknown| self.variable_for(Unknown::Int(unknown))).collect();
         Ok(self.heap.list(&words))
     }

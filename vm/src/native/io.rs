@@ -41,8 +41,11 @@ impl Files {
         let mut options = OpenOptions::new();
         options.read(mode == 0).write(mode == 1).truncate(mode == 1).append(mode == 2).create(mode != 0);
         let file = options.open(&path).map_err(|error| file_error("open", &path, error))?;
-        let stream =
-            if mode == 0 { Stream::Reading(BufReader::new(file), VecDeque::new()) } else { Stream::Writing(BufWriter::new(file)) };
+        let stream = if mode == 0 {
+            Stream::Reading(BufReader::new(file), VecDeque::new())
+        } else {
+            Stream::Writing(BufWriter::new(file))
+        };
         self.opened += 1;
         self.open.insert(CONSOLE_OUTPUT + self.opened, (path, stream));
         Ok(CONSOLE_OUTPUT + self.opened)
@@ -81,7 +84,10 @@ impl Files {
             let mut read = || {
                 io::Read::take(&mut *file, LONGEST_PIECE).read_until(b'\n', &mut bytes)?;
                 // A piece must not end within a character.
-                while bytes.len() < LONGEST_PIECE as usize + 3 && file.fill_buf()?.first().is_some_and(|byte| byte & 0xc0 == 0x80) && bytes.last() != Some(&b'\n') {
+                while bytes.len() < LONGEST_PIECE as usize + 3
+                    && file.fill_buf()?.first().is_some_and(|byte| byte & 0xc0 == 0x80)
+                    && bytes.last() != Some(&b'\n')
+                {
                     bytes.push(file.buffer()[0]);
                     file.consume(1);
                 }
@@ -100,7 +106,11 @@ impl Files {
 
 impl Machine {
     fn console(&self) -> Outcome<&dyn Console> {
-        self.options.host.console.as_deref().ok_or_else(|| Halt::error("the host has not granted access to the console"))
+        self.options
+            .host
+            .console
+            .as_deref()
+            .ok_or_else(|| Halt::error("the host has not granted access to the console"))
     }
 
     fn input(&mut self, handle: Word) -> Outcome<&mut VecDeque<char>> {
@@ -117,7 +127,9 @@ impl Machine {
     pub(super) fn io_primitive(&mut self, primitive: Primitive, first: Word, second: Word) -> Outcome<Word> {
         self.effects += 1;
         match primitive {
-            Primitive::Open if !self.options.host.files => return Err(Halt::error("the host has not granted access to files")),
+            Primitive::Open if !self.options.host.files => {
+                return Err(Halt::error("the host has not granted access to files"));
+            }
             Primitive::Open => {
                 let (path, mode) = (self.text(first)?, self.known_int(second)?);
                 return self.files.open(path, mode).map(|handle| self.heap.int(handle));
@@ -125,7 +137,9 @@ impl Machine {
             Primitive::AtEnd => return Ok(Word::truth(self.input(first)?.is_empty())),
             Primitive::Get => {
                 let character = self.input(first)?.pop_front();
-                return character.map(Word::character).ok_or_else(|| Halt::error("cannot read past the end of the input"));
+                return character
+                    .map(Word::character)
+                    .ok_or_else(|| Halt::error("cannot read past the end of the input"));
             }
             Primitive::Put => {
                 let (handle, mut bytes) = (self.known_int(first)?, [0; 4]);

@@ -77,8 +77,18 @@ impl Progress {
 
 fn strategy(variable: i64, value: i64, seed: u64) -> Outcome<Strategy> {
     use {ValueChoice as V, VariableChoice::*};
-    let variables =
-        [Leftmost, FirstFail, MostConstrained, SmallestMin, LargestMax, DomWdeg, MaxRegret, Random, AntiFirstFail, Occurrence];
+    let variables = [
+        Leftmost,
+        FirstFail,
+        MostConstrained,
+        SmallestMin,
+        LargestMax,
+        DomWdeg,
+        MaxRegret,
+        Random,
+        AntiFirstFail,
+        Occurrence,
+    ];
     let values = [V::Up, V::Down, V::BisectUp, V::BisectDown, V::Median, V::Random, V::Middle];
     // 16 added to a value choice stays with a variable until it is fixed.
     match (variables.get(variable as usize), values.get(value as usize & !16)) {
@@ -214,12 +224,18 @@ impl Machine {
             }
             self.demand_improvement(index)?;
         }
-        self.store.decide(Decision { var: IntVar(variable.as_index() as u32), test: TESTS[test.as_index()], value: value.as_small() })?;
+        self.store.decide(Decision {
+            var: IntVar(variable.as_index() as u32),
+            test: TESTS[test.as_index()],
+            value: value.as_small(),
+        })?;
         self.label(progress)
     }
 
     fn demand_improvement(&mut self, index: usize) -> Outcome {
-        let Some(Objective { variable, maximise, best: Some(best) }) = self.searches[index].objective else { return Ok(()) };
+        let Some(Objective { variable, maximise, best: Some(best) }) = self.searches[index].objective else {
+            return Ok(());
+        };
         let (test, value) = if maximise { (Test::AtLeast, best + 1) } else { (Test::AtMost, best - 1) };
         if value.abs() > MAX_VALUE {
             return Err(Stop::OutOfRange.into());
@@ -242,7 +258,8 @@ impl Machine {
         };
         let value = store.int_value(objective.variable);
         // A choice left by a frozen goal can lead here again without passing a decision.
-        let is_better = objective.best.is_none() || if objective.maximise { value > objective.best } else { value < objective.best };
+        let is_better = objective.best.is_none()
+            || if objective.maximise { value > objective.best } else { value < objective.best };
         if !is_better {
             return Err(Halt::FAIL);
         }

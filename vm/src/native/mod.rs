@@ -83,7 +83,8 @@ pub(crate) enum Shape {
 
 impl Shape {
     pub fn word(self) -> Word {
-        let (Self::Value(word) | Self::Free(word) | Self::Sum(word, _) | Self::Truth(word) | Self::Suspended(word)) = self;
+        let (Self::Value(word) | Self::Free(word) | Self::Sum(word, _) | Self::Truth(word) | Self::Suspended(word)) =
+            self;
         word
     }
 }
@@ -198,7 +199,8 @@ impl Machine {
         let (native, count) = (Native::ALL[frame.frame_detail() / 256], frame.frame_detail() % 256);
         let words = &self.heap.words[frame.address()..][..2 + count];
         (self.continuation, self.site) = (words[0], words[1].as_index() as u32);
-        let arguments: [Word; FRAME_ARGUMENTS] = std::array::from_fn(|at| words.get(2 + at).copied().unwrap_or_default());
+        let arguments: [Word; FRAME_ARGUMENTS] =
+            std::array::from_fn(|at| words.get(2 + at).copied().unwrap_or_default());
         let [a, b, c, d, e, f] = arguments;
         match native {
             Native::Start => self.start_task(),
@@ -206,7 +208,9 @@ impl Machine {
             Native::Answer => self.take_answer(a, value),
             Native::NormaliseResult => self.normal_form(value),
             Native::Evaluate => Ok(Next::Evaluate(a)),
-            Native::Primitive => self.call_primitive(toy_bytecode::Primitive::ALL[a.as_index()], [c, d, e, f], b.as_index()),
+            Native::Primitive => {
+                self.call_primitive(toy_bytecode::Primitive::ALL[a.as_index()], [c, d, e, f], b.as_index())
+            }
             Native::Apply => {
                 let arguments = self.heap.items(a).collect::<smallvec::SmallVec<[Word; 8]>>();
                 self.apply(value, &arguments)

@@ -38,7 +38,8 @@ impl Machine {
     }
 
     fn continue_primitive(&mut self, primitive: Primitive, arguments: &[Word], ready: usize) {
-        let mut words = [Word::index(primitive as usize), Word::index(ready), Word::ZERO, Word::ZERO, Word::ZERO, Word::ZERO];
+        let mut words =
+            [Word::index(primitive as usize), Word::index(ready), Word::ZERO, Word::ZERO, Word::ZERO, Word::ZERO];
         words[2..2 + arguments.len()].copy_from_slice(arguments);
         self.then(Native::Primitive, &words[..2 + primitive.arity()]);
     }
@@ -81,9 +82,8 @@ impl Machine {
                 self.finite_domain_primitive(primitive, a, b)?
             }
             Open | Close | Put | Get | AtEnd => self.io_primitive(primitive, a, b)?,
-            AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality | Lex => {
-                self.global(primitive, arguments)?
-            }
+            AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality
+            | Lex => self.global(primitive, arguments)?,
             _ => self.arithmetic(primitive, &arguments[..primitive.arity()])?,
         };
         Ok(Next::Return(value))
@@ -111,19 +111,29 @@ impl Machine {
         }
         match rest {
             Word::NIL => Ok(items),
-            _ if rest.is_reference() => Err(Halt::error("the length of a list must be known here, but its end is a variable")),
+            _ if rest.is_reference() => {
+                Err(Halt::error("the length of a list must be known here, but its end is a variable"))
+            }
             _ => Err(Halt::ill_typed("a list")),
         }
     }
 
-    pub(super) fn map_list<T>(&mut self, list: Word, convert: impl Fn(&mut Self, Word) -> Outcome<T>) -> Outcome<Vec<T>> {
+    pub(super) fn map_list<T>(
+        &mut self,
+        list: Word,
+        convert: impl Fn(&mut Self, Word) -> Outcome<T>,
+    ) -> Outcome<Vec<T>> {
         self.list(list)?.into_iter().map(|item| convert(self, item)).collect()
     }
 
     /// The components of a tuple in normal form.
     pub(super) fn components<const N: usize>(&self, tuple: Word) -> Outcome<[Word; N]> {
         let tuple = self.heap.follow(tuple);
-        if tuple.is_term() && tuple.count() == N { Ok(self.heap.record(tuple)) } else { Err(Halt::ill_typed("a tuple")) }
+        if tuple.is_term() && tuple.count() == N {
+            Ok(self.heap.record(tuple))
+        } else {
+            Err(Halt::ill_typed("a tuple"))
+        }
     }
 
     pub(super) fn character(&self, word: Word) -> Outcome<char> {

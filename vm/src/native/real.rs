@@ -31,7 +31,8 @@ impl Machine {
             self.then(Native::OptimiseWhole, &[maximise, objective, wholes, rejected]);
             return Ok(Next::SUCCEED);
         }
-        let excluded = self.map_list(rejected, |machine, values| machine.map_list(values, |machine, it| machine.exact(it)))?;
+        let excluded =
+            self.map_list(rejected, |machine, values| machine.map_list(values, |machine, it| machine.exact(it)))?;
         let (least, values) = self.solvers().bb_minimize(sum, &unknowns, &excluded)?;
         let optimum = self.heap.rational(&if maximise == Word::TRUE { -least } else { least });
         let values: Vec<Word> = values.iter().map(|value| self.heap.rational(value)).collect();

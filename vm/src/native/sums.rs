@@ -83,7 +83,8 @@ impl Machine {
     }
 
     pub(super) fn int_linear(&mut self, form: Form) -> Outcome<IntLinear> {
-        let whole = |it: &Rational| if it.is_integer() { Ok(it.numerator()) } else { Err(Halt::ill_typed("an integer")) };
+        let whole =
+            |it: &Rational| if it.is_integer() { Ok(it.numerator()) } else { Err(Halt::ill_typed("an integer")) };
         let mut terms = Vec::with_capacity(form.terms.len());
         for (factor, cell) in &form.terms {
             terms.push((whole(factor)?, self.int_variable(*cell)?));

@@ -14,9 +14,16 @@ const PENDING_SLACK: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pending {
     Differ(Word, Word),
-    Freeze { variable: Word, goal: Word },
+    Freeze {
+        variable: Word,
+        goal: Word,
+    },
     /// A primitive's call that could not run yet, and the variable that stands for its result.
-    Wait { variable: Word, call: Word, result: Word },
+    Wait {
+        variable: Word,
+        call: Word,
+        result: Word,
+    },
 }
 
 impl Machine {
@@ -35,7 +42,8 @@ impl Machine {
             self.set_attributes(variable, attributes);
         }
         if self.pending_allowance == 0 {
-            let entries: Vec<Word> = self.heap.items(self.pending).filter(|&it| self.still_pending(it).is_some()).collect();
+            let entries: Vec<Word> =
+                self.heap.items(self.pending).filter(|&it| self.still_pending(it).is_some()).collect();
             self.pending = self.heap.list(&entries);
             self.pending_allowance = entries.len() + PENDING_SLACK;
         }
@@ -88,7 +96,8 @@ impl Machine {
         if self.watched.get(&unknown).filter(is_current).is_none() {
             self.watched.clear();
             for entry in self.heap.items(self.pending).collect::<Vec<_>>() {
-                if let Some(Pending::Freeze { variable, .. } | Pending::Wait { variable, .. }) = self.still_pending(entry)
+                if let Some(Pending::Freeze { variable, .. } | Pending::Wait { variable, .. }) =
+                    self.still_pending(entry)
                     && let Shape::Free(variable) = self.shape(variable)
                     && let Some(unknown) = self.solver_of(variable)
                 {

@@ -52,7 +52,11 @@ impl Number {
 
     fn double(value: f64) -> Outcome<Self> {
         fail_unless(!value.is_nan())?;
-        if value.is_finite() { Ok(Self::Double(value)) } else { Err(Halt::error("the result is too large for a double")) }
+        if value.is_finite() {
+            Ok(Self::Double(value))
+        } else {
+            Err(Halt::error("the result is too large for a double"))
+        }
     }
 
     fn whole(&self) -> Outcome<IBig> {

@@ -70,7 +70,8 @@ fn body(id: SymbolId, symbol: &Symbol) -> Cow<'_, [Instruction]> {
 /// The primitive, if it has a fast path for small integers.
 fn inlined(module: &Module, callee: SymbolId) -> Option<Primitive> {
     use Primitive::*;
-    let primitive = matches!(module.symbol(callee).definition, Definition::Primitive).then(|| primitive_of(module, callee))?;
+    let primitive =
+        matches!(module.symbol(callee).definition, Definition::Primitive).then(|| primitive_of(module, callee))?;
     let is_arithmetic = matches!(primitive, Add | Subtract | Multiply | Quotient | Remainder);
     (is_arithmetic || comparison_mask(primitive).is_some()).then_some(primitive)
 }
@@ -245,7 +246,8 @@ impl<'a> Lowering<'a> {
         self.note.operands = self.span(operands);
         let Some(to) = to else { return };
         self.note.result = to.0;
-        self.note.kept = Some(if self.continues() { self.live_span(self.index + 1, Some(to)) } else { Span::default() });
+        self.note.kept =
+            Some(if self.continues() { self.live_span(self.index + 1, Some(to)) } else { Span::default() });
         self.note.wanted_result = self.wanted(to);
     }
 

@@ -1,0 +1,102 @@
+//! A running query.
+
+use toy_vm::{Machine, Status, Style};
+
+use crate::{Answer, Error, Options, Program, Query, Result};
+
+/// The answers of a query, found as they are asked for. An error is the last item.
+pub struct Answers {
+    program: Program,
+    style: Style,
+    /// An error if it could not start, until that has been reported.
+    machine: Result<Box<Machine>, Option<Error>>,
+    has_ended: bool,
+}
+
+/// What came of `Answers::advance`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Progress {
+    Answer(Answer),
+    /// The steps are spent.
+    Searching,
+    Done,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    pub answers: u64,
+    pub steps: u64,
+    /// Choice points, of narrowing and labeling alike.
+    pub choices: u64,
+    pub failures: u64,
+    pub propagations: u64,
+    pub pivots: u64,
+    pub bridges: u64,
+    pub projections: u64,
+    pub collections: u64,
+    /// In bytes.
+    pub peak_memory: usize,
+}
+
+impl Answers {
+    pub(crate) fn new(query: &Query, options: &Options) -> Self {
+        let program = query.program.clone();
+        let machine = Machine::new(program.loaded.clone(), query.task.clone(), options.for_machine());
+        let machine = machine.map(Box::new).map_err(|fault| Some(Error::from_fault(fault, &program)));
+        Self { program, style: options.style, machine, has_ended: false }
+    }
+
+    /// Looks for the next answer for about this many steps, so that the caller can do other things in between.
+    pub fn advance(&mut self, steps: u64) -> Result<Progress> {
+        let machine = match &mut self.machine {
+            Ok(_) if self.has_ended => return Ok(Progress::Done),
+            Ok(machine) => machine,
+            Err(error) => return error.take().map_or(Ok(Progress::Done), Err),
+        };
+        let progress = machine.run(steps).and_then(|status| match status {
+            Status::Answer => Ok(Progress::Answer(Answer::new(machine.answer(self.style)?, &self.program, self.style))),
+            Status::Paused => Ok(Progress::Searching),
+            Status::Exhausted => Ok(Progress::Done),
+        });
+        self.has_ended = matches!(progress, Ok(Progress::Done) | Err(_));
+        progress.map_err(|fault| Error::from_fault(fault, &self.program))
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let Ok(machine) = &self.machine else { return Statistics::default() };
+        let toy_vm::Statistics { answers, steps, choices, failures, collections, peak_memory, solvers } =
+            machine.statistics();
+        let toy_solvers::Statistics { propagations, pivots, bridges, projections, .. } = solvers;
+        Statistics {
+            answers,
+            steps,
+            choices,
+            failures,
+            propagations,
+            pivots,
+            bridges,
+            projections,
+            collections,
+            peak_memory,
+        }
+    }
+}
+
+impl Iterator for Answers {
+    type Item = Result<Answer>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.advance(u64::MAX) {
+                Ok(Progress::Answer(answer)) => return Some(Ok(answer)),
+                Ok(Progress::Searching) => {}
+                Ok(Progress::Done) => return None,
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    }
+}
+
+impl std::iter::FusedIterator for Answers {}

@@ -1,0 +1,171 @@
+//! How a query is run.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use toy_solvers::Rational;
+
+use crate::{Error, ErrorKind, Result};
+
+/// How far the FD and real solvers tell each other what they know. It never changes the ground solutions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Projections {
+    /// Bridges act as constraints only.
+    Off,
+    /// Each constraint is projected as it is posted.
+    Posted,
+    /// The stores project too, also during search.
+    #[default]
+    Live,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    #[default]
+    DepthFirst,
+    /// Finds every answer, each once, even beyond an endless branch.
+    IterativeDeepening,
+}
+
+/// Stops queries from another thread. Clones share their state.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Every query that runs with this token ends with `ErrorKind::Cancelled`, until `reset`.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Where `putStr` writes and `getLine` reads.
+pub trait Console: Send + Sync {
+    fn write(&self, text: &str) -> io::Result<()>;
+
+    /// A line with its end, or nothing at the end of input.
+    fn read_line(&self) -> io::Result<String>;
+}
+
+struct LentConsole(Arc<dyn Console>);
+
+impl toy_vm::Console for LentConsole {
+    fn write(&self, text: &str) -> io::Result<()> {
+        self.0.write(text)
+    }
+
+    fn read_line(&self) -> io::Result<String> {
+        self.0.read_line()
+    }
+}
+
+/// By default a query has no access to the console or to files, and no limit but on memory.
+#[derive(Clone, Default)]
+pub struct Options {
+    machine: toy_vm::Options,
+    timeout: Option<Duration>,
+    pub(crate) style: toy_vm::Style,
+}
+
+impl Options {
+    pub const DEFAULT_MAX_MEMORY: usize = toy_vm::Options::DEFAULT_MAX_MEMORY;
+
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn projections(mut self, projections: Projections) -> Self {
+        self.machine.projections = match projections {
+            Projections::Off => toy_solvers::Projections::Off,
+            Projections::Posted => toy_solvers::Projections::Posted,
+            Projections::Live => toy_solvers::Projections::Live,
+        };
+        self
+    }
+
+    /// Lets a bridge accept a real this near to its integer. It is read exactly, from text such as `0.01` or `1/3`.
+    pub fn tolerance(mut self, tolerance: &str) -> Result<Self> {
+        let number = tolerance.trim().parse::<Rational>().ok().filter(|number| !number.is_negative());
+        let reason =
+            || Error::new(ErrorKind::Usage, format!("the tolerance `{tolerance}` is not a number of at least 0"));
+        self.machine.tolerance = number.ok_or_else(reason)?;
+        Ok(self)
+    }
+
+    pub fn search(mut self, search: Search) -> Self {
+        self.machine.iterative_deepening = search == Search::IterativeDeepening;
+        self
+    }
+
+    /// For all the answers together, from when they are first asked for.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// A step is a call, a failure, a propagation or a row of a pivot.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.machine.max_steps = steps;
+        self
+    }
+
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.machine.max_memory = bytes;
+        self
+    }
+
+    pub fn cancel(mut self, token: &Cancel) -> Self {
+        self.machine.cancelled = token.0.clone();
+        self
+    }
+
+    pub fn console(mut self, console: Arc<dyn Console>) -> Self {
+        self.machine.host.console = Some(Arc::new(LentConsole(console)));
+        self
+    }
+
+    /// Lets the program read and write any file that this process may.
+    pub fn allow_files(mut self, allowed: bool) -> Self {
+        self.machine.host.files = allowed;
+        self
+    }
+
+    /// Rounds reals to this many places in the text of answers.
+    pub fn decimals(mut self, places: u16) -> Self {
+        self.style.decimals = Some(places.into());
+        self
+    }
+
+    /// Gives no answers, and only counts them in `Statistics::answers`.
+    pub fn count_only(mut self, on: bool) -> Self {
+        self.machine.count_only = on;
+        self
+    }
+
+    /// Collects garbage at every step. For testing toy itself.
+    #[doc(hidden)]
+    pub fn stress_collector(mut self, on: bool) -> Self {
+        self.machine.stress = on;
+        self
+    }
+
+    pub(crate) fn for_machine(&self) -> toy_vm::Options {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        toy_vm::Options { deadline, ..self.machine.clone() }
+    }
+}
