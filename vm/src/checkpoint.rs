@@ -12,6 +12,8 @@ const STEPS_BETWEEN_CHECKPOINTS: u64 = 1 << 14;
 const NURSERY_WORDS: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 19;
 const NURSERY_WORDS_PER_SURVIVOR: usize = 64;
 const SOLVER_BYTES_WORTH_COLLECTING: usize = 1 << 20;
+/// While rounds are this cheap they deepen by one step, so that the first answers come shallowest first.
+const STEPS_OF_A_CHEAP_ROUND: u64 = 256;
 
 /// The state of `--search iterative`. The depth of a branch is the number of steps along it.
 #[derive(Debug, Default)]
@@ -151,6 +153,7 @@ impl Machine {
         let Some(deepening) = self.deepening.as_mut().filter(|it| it.was_cut_off) else { return Err(Halt::FAIL) };
         let took = steps - deepening.round_began;
         let stride = match took / deepening.last_round_took.max(1) {
+            _ if took < STEPS_OF_A_CHEAP_ROUND => 0,
             0..2 => (deepening.stride + 1).min(48),
             2..4 => deepening.stride,
             _ => deepening.stride.saturating_sub(1),
