@@ -40,7 +40,7 @@ fn an_answer_is_a_goal() {
 #[test]
 fn a_module_takes_goal_after_goal_and_keeps_only_what_the_last_needs() {
     let original = module("data t = a | b\ntype ts = [t]\nsq X = X * X");
-    let ask = |module: &Module, text| verified(compile_query(module, Query::Goal(text), &Options::default()));
+    let ask = |module: &Module, text| verified(compile_query(module, Query::Goal(text), &PLAIN));
     let first = ask(&original, "map (\\X -> sq X) [1..3] == L, labeling [ff] L");
     let second = ask(&first, "reverse ([a] :: ts) == L, labeling [down] [], map (\\X -> X) L == M");
     assert!(first.find("reverse").is_none() && second.find("reverse").is_some());
