@@ -58,7 +58,15 @@ impl Fd {
             let is_linear = match self.records[id as usize].kind {
                 Kind::Propagator => matches!(self.describe(id), Some(Constraint::Linear { .. })),
                 kind => {
-                    matches!(kind, Kind::Addition | Kind::Equation3 | Kind::Equation4 | Kind::Equation | Kind::Linear | Kind::LongSum)
+                    matches!(
+                        kind,
+                        Kind::Addition
+                            | Kind::Equation3
+                            | Kind::Equation4
+                            | Kind::Equation
+                            | Kind::Linear
+                            | Kind::LongSum
+                    )
                 }
             };
             if is_linear && !self.agenda.is_retired(id) && self.scope(id).any(|var| self.domains.is_fixed(var)) {

@@ -48,12 +48,22 @@ pub(super) enum Undo {
     Retired(u32),
     CellsAdded(u32),
     GapListAdded,
-    GapInserted { list: u32, position: u32 },
-    GapRemoved { list: u32, position: u32, gap: (i64, i64) },
+    GapInserted {
+        list: u32,
+        position: u32,
+    },
+    GapRemoved {
+        list: u32,
+        position: u32,
+        gap: (i64, i64),
+    },
     Grown(Sizes),
     List(IntVar, List, Span),
     Watch(u32, Watch),
-    Renamed { term: u32, var: IntVar },
+    Renamed {
+        term: u32,
+        var: IntVar,
+    },
     Aliased(IntVar),
     #[default]
     Freed,
