@@ -399,10 +399,13 @@ impl<'a> Emitter<'_, 'a> {
             }
         }
         for (comparison, &entry) in guard.comparisons.iter().zip(&entries) {
-            let passed = if comparison.is_decisive { entry } else { open };
+            let passed = self.mark();
             let failed = if Some(&entry) == entries.last() { next } else { self.mark() };
             let cases = [(Test::Term(SymbolId::TRUE, &[]), passed), (Test::Term(SymbolId::FALSE, &[]), failed)];
             self.call(comparison.call, place, Exit::Select(&cases, place));
+            self.arrive(passed, &[]);
+            self.unless_known(comparison.decides_with.as_deref().unwrap_or_default(), open, place);
+            self.jump(if comparison.decides_with.is_some() { entry } else { open }, place);
             if failed != next {
                 self.arrive(failed, &[]);
             }

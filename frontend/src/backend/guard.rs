@@ -1,6 +1,8 @@
 //! The comparisons with which rules begin. On known integers they can be made before a choice point is left, and often
 //! show that none is needed.
 
+use std::collections::BTreeSet;
+
 use toy_bytecode::{Primitive, SymbolId};
 
 use super::ir::{Atom, Block, End, Op, Step, Test, Var};
@@ -17,8 +19,8 @@ pub struct Comparison<'a> {
     holds: [bool; 3],
     /// Computes it.
     pub call: End<'a>,
-    /// No later alternative can start when it holds.
-    pub is_decisive: bool,
+    /// `Some` if every later alternative fails without effect when it holds and these variables are known as well.
+    pub decides_with: Option<Vec<Var>>,
 }
 
 /// An alternative fails at once, with no effect, if `vars` are known and none of the comparisons holds.
@@ -37,6 +39,12 @@ pub struct Guard<'a> {
 impl Comparison<'_> {
     fn holds_for(&self, left: i64, right: i64) -> bool {
         self.holds[(left.cmp(&right) as i8 + 1) as usize]
+    }
+
+    /// The variables that must be known for this to make an alternative fail within its opening.
+    fn stops(&self, opening: &[Guard]) -> Option<Vec<Var>> {
+        let last = opening.iter().position(|guard| guard.comparisons.iter().all(|other| self.excludes(other)))?;
+        Some(opening[..=last].iter().flat_map(|guard| guard.vars.iter().copied()).collect())
     }
 
     fn excludes(&self, other: &Self) -> bool {
@@ -59,26 +67,33 @@ pub fn of<'a>(program: &mut Program<'a>, alternatives: &[Block<'a>], mentions: &
     if alternatives.len() > MOST {
         return Vec::new();
     }
-    let mut guards: Vec<_> = alternatives.iter().map(|block| find(program, block, mentions)).collect();
-    let mut later = &mut guards[..];
-    while let Some((first, rest)) = later.split_first_mut() {
-        if let Some(guard) = first {
+    let mut openings: Vec<_> = alternatives.iter().map(|block| opening(program, block, mentions)).collect();
+    let mut guards = Vec::new();
+    while openings.len() > 1 {
+        guards.push(openings.remove(0).into_iter().next().and_then(|mut guard| {
             for comparison in &mut guard.comparisons {
-                let excludes = |other: &Guard| {
-                    other.vars.iter().all(|var| guard.vars.contains(var))
-                        && other.comparisons.iter().all(|other| comparison.excludes(other))
-                };
-                comparison.is_decisive = rest.iter().all(|other| other.as_ref().is_some_and(excludes));
+                let needed: Option<Vec<_>> = openings.iter().map(|other| comparison.stops(other)).collect();
+                comparison.decides_with = needed.map(|needed| {
+                    let others = needed.concat().into_iter().filter(|var| !guard.vars.contains(var));
+                    others.collect::<BTreeSet<_>>().into_iter().collect()
+                });
             }
             // An equation is more often there to bind a variable than to test one.
-            let solves = matches!(guard.test, [.., Step { op: Op::Unify(..), .. }]);
-            if rest.is_empty() || solves && !guard.comparisons[0].is_decisive {
-                *first = None;
-            }
-        }
-        later = rest;
+            let binds = matches!(guard.test, [.., Step { op: Op::Unify(..), .. }]);
+            (!binds || guard.comparisons[0].decides_with.is_some()).then_some(guard)
+        }));
     }
     guards
+}
+
+/// The guards with which the alternative begins, one after the other.
+fn opening<'a>(program: &mut Program<'a>, block: &Block<'a>, mentions: &[u32]) -> Vec<Guard<'a>> {
+    let next = |program: &mut _, last: &Guard<'a>| {
+        // After arithmetic, a variable might not come from outside the alternative.
+        let goes_on = !last.test.is_empty() && last.operands.is_empty();
+        goes_on.then(|| find(program, &last.rest, mentions)).flatten()
+    };
+    std::iter::successors(find(program, block, mentions), |last| next(program, last)).take(MOST).collect()
 }
 
 fn find<'a>(program: &mut Program<'a>, block: &Block<'a>, mentions: &[u32]) -> Option<Guard<'a>> {
@@ -168,6 +183,6 @@ impl<'a> Reader<'_, 'a> {
             (left, right) = (right, left);
         }
         let (left, right) = (self.spell(left)?, self.spell(right)?);
-        Some(Comparison { left, right, holds, call: End::Call(callee, arguments), is_decisive: false })
+        Some(Comparison { left, right, holds, call: End::Call(callee, arguments), decides_with: None })
     }
 }

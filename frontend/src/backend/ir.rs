@@ -6,7 +6,7 @@ use toy_bytecode::{ConstantId, Place, SymbolId, Value};
 use super::deeper;
 
 /// Numbered from 0 within a body.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
