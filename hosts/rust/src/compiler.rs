@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use toy_bytecode::Place;
+use toy_bytecode::{FileRole, Place};
 use toy_frontend::{Compiled, Source};
 
 use crate::{Diagnostic, Error, ErrorKind, Program, Query, Result};
@@ -55,13 +55,12 @@ impl Compiler {
     pub fn file(&self, path: impl AsRef<Path>) -> Result<Program> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let unreadable = |error| Error::new(ErrorKind::File, format!("cannot read `{name}`: {error}"));
+        let unreadable = |error| Error::unreadable(path, error);
         let is = |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
         let program = if is("tasm") {
             assemble(&name, &toy_frontend::decode_source(&std::fs::read(path).map_err(unreadable)?))?
         } else if is("tbc") || begins_like_bytecode(path).map_err(unreadable)? {
-            let program = Program::decode(&std::fs::read(path).map_err(unreadable)?);
-            program.map_err(|reason| Error::new(ErrorKind::Bytecode, format!("cannot load `{name}`: {reason}")))?
+            Program::read_bytecode(path)?
         } else {
             return self.finish(toy_frontend::compile(Source::File(path), self.query(), &self.options()));
         };
@@ -97,6 +96,33 @@ impl Compiler {
 }
 
 impl Program {
+    /// Compiles TOY source.
+    pub fn compile(source: &str) -> Result<Self> {
+        Compiler::new().text("program", source)
+    }
+
+    /// The contents of a `.tasm`.
+    pub fn to_assembly(&self) -> String {
+        toy_assembler::disassemble(self.module())
+    }
+
+    /// The text that was compiled, if it can still be had.
+    pub(crate) fn source_text(&self, file: u32) -> Option<String> {
+        let file = self.module().files.get(file as usize)?;
+        let is_it = |text: &String| toy_bytecode::checksum(text.as_bytes()) == file.checksum;
+        let on_disk = || {
+            let is_plain_file = std::fs::metadata(&file.name).is_ok_and(|it| it.is_file() && it.len() < 1 << 28);
+            Some(toy_frontend::decode_source(&std::fs::read(is_plain_file.then_some(&file.name)?).ok()?))
+        };
+        match file.role {
+            FileRole::Goal => self.module().goal.as_ref().map(|goal| goal.text.clone()),
+            FileRole::Library => toy_frontend::library_source(&file.name).map(str::to_owned).filter(is_it),
+            FileRole::Program => {
+                self.text.as_deref().map(str::to_owned).filter(is_it).or_else(|| on_disk().filter(is_it))
+            }
+        }
+    }
+
     /// Compiles conditions to solve, such as `append Xs Ys == [1, 2]`.
     pub fn goal(&self, conditions: &str) -> Result<Query> {
         self.query(self.compiler.clone().goal(conditions))

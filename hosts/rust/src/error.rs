@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+#[cfg(feature = "compiler")]
+use toy_frontend::render_at;
 use toy_solvers::Limit;
 use toy_vm::{Fault, FaultKind};
 
@@ -48,7 +50,7 @@ impl Diagnostic {
 
     /// An error at a place in a file, whose text may not be at hand.
     pub(crate) fn at(file: &str, text: &str, place: toy_bytecode::Place, message: String) -> Self {
-        let render = |colour| toy_frontend::render_at(file, text, place, &message, colour);
+        let render = |colour| render_at(file, text, place, &message, colour);
         Self::new(message.clone(), (place.line > 0).then(|| (file.to_owned(), place.line, place.column)), render)
     }
 
@@ -65,6 +67,14 @@ impl Diagnostic {
     /// The whole report, with the source underlined.
     pub fn render(&self, colour: bool) -> &str {
         if colour { &self.coloured } else { &self.plain }
+    }
+}
+
+#[cfg(not(feature = "compiler"))]
+fn render_at(file: &str, _text: &str, place: toy_bytecode::Place, message: &str, _colour: bool) -> String {
+    match place.line {
+        0 => format!("error: {message}"),
+        line => format!("error: {message}\n --> {file}:{line}:{}", place.column),
     }
 }
 
@@ -86,6 +96,10 @@ impl Error {
         Self::of(kind, vec![Diagnostic::at("", "", Default::default(), message.into())])
     }
 
+    pub(crate) fn unreadable(path: &std::path::Path, error: std::io::Error) -> Self {
+        Self::new(ErrorKind::File, format!("cannot read `{}`: {error}", path.display()))
+    }
+
     pub(crate) fn of(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
         Self { kind, diagnostics, source: None }
     }
@@ -102,7 +116,10 @@ impl Error {
         };
         let Some(place) = fault.place else { return Self { source, ..Self::new(kind, fault.message) } };
         let file = &program.module().files[place.file as usize].name;
+        #[cfg(feature = "compiler")]
         let text = program.source_text(place.file).unwrap_or_default();
+        #[cfg(not(feature = "compiler"))]
+        let text = String::new();
         Self { kind, diagnostics: vec![Diagnostic::at(file, &text, place, fault.message)], source }
     }
 

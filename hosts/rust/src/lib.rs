@@ -10,6 +10,7 @@
 
 mod answer;
 mod answers;
+#[cfg(feature = "compiler")]
 mod compiler;
 mod error;
 mod json;
@@ -19,6 +20,7 @@ mod query;
 
 pub use answer::Answer;
 pub use answers::{Answers, Progress, Statistics};
+#[cfg(feature = "compiler")]
 pub use compiler::Compiler;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use options::{Cancel, Console, Options, Projections, Search};

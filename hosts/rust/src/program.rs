@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use toy_bytecode::{FileRole, Module};
+use toy_bytecode::Module;
 
-use crate::{Compiler, Diagnostic, Error, ErrorKind, Query, Result};
+use crate::{Diagnostic, Error, ErrorKind, Query, Result};
 
 /// Cheap to clone, and shared by any number of threads.
 #[derive(Clone, Debug)]
@@ -13,20 +13,26 @@ pub struct Program {
     pub(crate) loaded: Arc<toy_vm::Program>,
     pub(crate) warnings: Arc<[Diagnostic]>,
     /// Source that is in no file.
+    #[cfg(feature = "compiler")]
     pub(crate) text: Option<Arc<str>>,
     /// How further goals are compiled.
-    pub(crate) compiler: Compiler,
+    #[cfg(feature = "compiler")]
+    pub(crate) compiler: crate::Compiler,
 }
 
 impl Program {
-    /// Compiles TOY source.
-    pub fn compile(source: &str) -> Result<Self> {
-        Compiler::new().text("program", source)
+    /// Loads a `.tbc`. With the `compiler` feature it also assembles a `.tasm`, and compiles any other file as source.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        #[cfg(feature = "compiler")]
+        return crate::Compiler::new().file(path);
+        #[cfg(not(feature = "compiler"))]
+        return Self::read_bytecode(path.as_ref());
     }
 
-    /// Loads a `.tbc`, assembles a `.tasm`, or compiles any other file as TOY source.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Compiler::new().file(path)
+    pub(crate) fn read_bytecode(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).map_err(|error| Error::unreadable(path, error))?;
+        let refused = |reason| Error::new(ErrorKind::Bytecode, format!("cannot load `{}`: {reason}", path.display()));
+        Self::decode(&bytes).map_err(refused)
     }
 
     /// Verifies and loads the contents of a `.tbc`.
@@ -34,24 +40,26 @@ impl Program {
         Self::decode(bytes).map_err(|reason| Error::new(ErrorKind::Bytecode, reason))
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, String> {
+    fn decode(bytes: &[u8]) -> Result<Self, String> {
         Self::from_module(toy_bytecode::decode(bytes).map_err(|error| error.to_string())?)
     }
 
     pub(crate) fn from_module(module: Module) -> Result<Self, String> {
         let verified = toy_bytecode::verify(module).map_err(|error| format!("the module does not verify: {error}"))?;
         let loaded = Arc::new(toy_vm::Program::load(verified));
-        Ok(Self { loaded, warnings: Arc::default(), text: None, compiler: Compiler::new() })
+        Ok(Self {
+            loaded,
+            warnings: Arc::default(),
+            #[cfg(feature = "compiler")]
+            text: None,
+            #[cfg(feature = "compiler")]
+            compiler: crate::Compiler::new(),
+        })
     }
 
     /// The contents of a `.tbc`.
     pub fn to_bytecode(&self) -> Vec<u8> {
         toy_bytecode::encode(self.module())
-    }
-
-    /// The contents of a `.tasm`.
-    pub fn to_assembly(&self) -> String {
-        toy_assembler::disassemble(self.module())
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {
@@ -65,22 +73,5 @@ impl Program {
 
     pub(crate) fn module(&self) -> &Module {
         self.loaded.module()
-    }
-
-    /// The text that was compiled, if it can still be had.
-    pub(crate) fn source_text(&self, file: u32) -> Option<String> {
-        let file = self.module().files.get(file as usize)?;
-        let is_it = |text: &String| toy_bytecode::checksum(text.as_bytes()) == file.checksum;
-        let on_disk = || {
-            let is_plain_file = std::fs::metadata(&file.name).is_ok_and(|it| it.is_file() && it.len() < 1 << 28);
-            Some(toy_frontend::decode_source(&std::fs::read(is_plain_file.then_some(&file.name)?).ok()?))
-        };
-        match file.role {
-            FileRole::Goal => self.module().goal.as_ref().map(|goal| goal.text.clone()),
-            FileRole::Library => toy_frontend::library_source(&file.name).map(str::to_owned).filter(is_it),
-            FileRole::Program => {
-                self.text.as_deref().map(str::to_owned).filter(is_it).or_else(|| on_disk().filter(is_it))
-            }
-        }
     }
 }
