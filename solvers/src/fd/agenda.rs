@@ -85,8 +85,8 @@ impl Agenda {
             if watch.data == Cost::Low as i64 {
                 slots[tail & mask] = watch.target;
                 tail += usize::from(wanted);
-            } else {
-                dearer[usize::from(watch.data == Cost::High as i64)].push_if(watch.target, wanted);
+            } else if wanted {
+                dearer[usize::from(watch.data == Cost::High as i64)].push_if(watch.target, true);
             }
         }
         cheap.tail = tail;

@@ -55,10 +55,25 @@ impl Fd {
         let Some(kept) = self.write_down(newest, old, reachable) else { return };
         let (counters, prunings) = (self.counters, self.domains.prunings);
         let (tracer, reports) = (std::mem::take(&mut self.tracer), std::mem::take(&mut self.reports));
-        self.undo(newest);
-        self.rebuild(kept).expect("a fixpoint can be reached again");
+        if self.is_unchanged_by_posting_again(&kept.constraints) {
+            self.undo(newest);
+            self.rebuild(kept).expect("a fixpoint can be reached again");
+        }
         (self.counters, self.domains.prunings, self.tracer) = (counters, prunings, tracer);
         self.restore_reports(reports);
+    }
+
+    /// A constraint can be stronger when it is posted on narrower domains, and collecting must change nothing.
+    fn is_unchanged_by_posting_again(&mut self, constraints: &[Posted]) -> bool {
+        let (mark, watchdog) = (self.mark(), &mut Watchdog::default());
+        let vars: Vec<IntVar> = constraints.iter().flat_map(|posted| self.scope(posted.id)).collect();
+        let before: Vec<IntSet> = vars.iter().map(|&var| self.domain(var)).collect();
+        let outcome = constraints.iter().try_for_each(|posted| self.post_again(posted.id, watchdog));
+        let is_unchanged = outcome.and_then(|()| self.propagate(watchdog)).is_ok()
+            && !self.is_stalled()
+            && vars.into_iter().map(|var| self.domain(var)).eq(before);
+        self.undo(mark);
+        is_unchanged
     }
 
     /// `None` if too little would be freed.
@@ -133,7 +148,8 @@ impl Fd {
             let (loser, winner) = (self.representative(variable.var), self.representative(variable.representative));
             if loser != winner {
                 self.share_domain(loser, winner)?;
-                self.replace(loser, winner, watchdog)?;
+                // What became of these is among the kept constraints.
+                self.replace(loser, winner).into_iter().for_each(|id| self.retire(id));
             }
         }
         for watch in kept.variables.iter().flat_map(|variable| &variable.reports) {
@@ -143,7 +159,7 @@ impl Fd {
             self.install_from(posted.constraint, (posted.origin, posted.hidden), watchdog)?;
         }
         for (vars, strategy, values) in kept.searches {
-            let labeling = self.start_labeling(&vars, strategy);
+            let labeling = self.add_search(&vars, strategy);
             let cells = self.searches[labeling.0 as usize].cells;
             values.into_iter().enumerate().for_each(|(offset, value)| self.domains.set(cells.at(offset), value));
         }

@@ -25,6 +25,9 @@ impl Fd {
         let id =
             self.add_record(kind, Cost::Low, vars.iter().zip(0..).map(|(&var, coefficient)| Term { coefficient, var }));
         self.records[id as usize].state = self.domains.new_cell(vars.len() as i64).0;
+        if !redundant {
+            self.distincts.push(id);
+        }
         for &var in vars {
             if !self.domains.is_fixed(var) {
                 self.run_when_fixed(var, id);

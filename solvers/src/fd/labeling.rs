@@ -111,6 +111,13 @@ pub(super) const SEARCH_CELLS: usize = 3;
 
 impl Fd {
     pub fn start_labeling(&mut self, vars: &[IntVar], strategy: Strategy) -> Labeling {
+        if vars.len() > 1 {
+            self.strengthen_for(strategy);
+        }
+        self.add_search(vars, strategy)
+    }
+
+    pub(super) fn add_search(&mut self, vars: &[IntVar], strategy: Strategy) -> Labeling {
         self.prepare_to_grow();
         let span = Span { start: self.terms.len() as u32, length: vars.len() as u32 };
         self.terms.extend(vars.iter().map(|&var| Term { coefficient: 1, var }));

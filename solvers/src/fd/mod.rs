@@ -24,6 +24,7 @@ mod reports;
 mod set;
 mod stack;
 mod stall;
+mod strengthen;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -111,6 +112,9 @@ pub struct Fd {
     propagator_bytes: usize,
     agenda: agenda::Agenda,
     searches: Vec<labeling::Search>,
+    /// The ids of the plain `all_different` constraints, and how many of them a search has considered strengthening.
+    distincts: Vec<u32>,
+    strengthened: u32,
     /// The sizes of the tables at the newest mark, and the length of the trail once they were saved.
     old: trail::Sizes,
     grown_at: u32,

@@ -88,12 +88,11 @@ impl Fd {
         }
     }
 
-    /// The constraint that a redundant propagator aids: they were posted together.
+    /// The constraint that a redundant propagator aids: a global one with the same origin and a variable in common.
     fn describe_aided(&self, id: u32) -> Option<Constraint> {
         let origin = self.records[id as usize].origin;
-        let neighbours = [id + 1, id.wrapping_sub(1), id + 2, id.wrapping_sub(2)].into_iter();
-        neighbours
-            .filter(|&other| self.records.get(other as usize).is_some_and(|record| record.origin == origin))
+        (self.scope(id).flat_map(|var| self.watches.naming(var)))
+            .filter(|&other| self.records[other as usize].origin == origin)
             .filter_map(|other| self.describe(other))
             .find(|constraint| matches!(constraint, Constraint::Global(_)))
     }

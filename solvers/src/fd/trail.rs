@@ -65,6 +65,7 @@ pub(super) enum Undo {
         var: IntVar,
     },
     Aliased(IntVar),
+    Strengthened(u32),
     #[default]
     Freed,
     Reused(IntVar),
@@ -159,6 +160,7 @@ impl Fd {
                 let parent = std::mem::replace(&mut self.variables[var.index()].parent, var);
                 self.variables[parent.index()].members -= self.variables[var.index()].members;
             }
+            Undo::Strengthened(count) => self.strengthened = count,
             Undo::Freed => drop(self.free.pop()),
             Undo::Reused(var) => self.free.push(var),
         }
@@ -185,6 +187,7 @@ impl Fd {
         self.variables.truncate(sizes.variables as usize);
         self.watches.truncate(sizes.variables as usize, sizes.watches as usize);
         self.records.truncate(sizes.records as usize);
+        while self.distincts.pop_if(|id| *id >= sizes.records).is_some() {}
         self.agenda.truncate(sizes.records as usize);
         self.terms.truncate(sizes.terms as usize);
         self.searches.truncate(sizes.searches as usize);

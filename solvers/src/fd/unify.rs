@@ -33,7 +33,7 @@ impl Fd {
         if !self.domains.is_fixed(a) {
             let burden = |var: IntVar| self.watches.occurrences(var) + self.variables[var.index()].members as usize;
             let (winner, loser) = if (burden(a), b) > (burden(b), a) { (a, b) } else { (b, a) };
-            self.replace(loser, winner, watchdog)?;
+            self.replace(loser, winner).into_iter().try_for_each(|id| self.post_again(id, watchdog))?;
         }
         self.propagate(watchdog)
     }
@@ -43,8 +43,8 @@ impl Fd {
         self.domains.restrict(b, &self.domains.domain(a))
     }
 
-    /// The two have the same domain.
-    pub(super) fn replace(&mut self, loser: IntVar, winner: IntVar, watchdog: &mut Watchdog) -> Outcome {
+    /// The two have the same domain. Gives the constraints that still name the loser.
+    pub(super) fn replace(&mut self, loser: IntVar, winner: IntVar) -> Vec<u32> {
         self.pass_on_events();
         // Shortcuts on other variables may still narrow the loser. That is sound, and wakes nothing.
         let domain = self.domains.save(loser);
@@ -54,12 +54,9 @@ impl Fd {
         self.variables[winner.index()].members += self.variables[loser.index()].members;
         self.merge_reports(loser, winner);
         let renamed = self.rename_in_long_sums(loser, winner);
-        for id in self.watches.mentions(loser) {
-            if !self.agenda.is_retired(id) && renamed.binary_search(&id).is_err() {
-                self.post_again(id, watchdog)?;
-            }
-        }
-        Ok(())
+        let mut ids = self.watches.mentions(loser);
+        ids.retain(|id| !self.agenda.is_retired(*id) && renamed.binary_search(id).is_err());
+        ids
     }
 
     /// A long sum that does not name the winner yet need not be built again. Gives the ids of those, in order.

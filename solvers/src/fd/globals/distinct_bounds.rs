@@ -26,6 +26,7 @@ struct Slot {
 }
 
 struct DistinctBounds {
+    redundant: bool,
     vars: Vec<IntVar>,
     /// Kept from run to run, since they stay nearly sorted.
     lower: Vec<End>,
@@ -38,10 +39,26 @@ struct DistinctBounds {
 }
 
 pub fn install(fd: &mut Fd, vars: Vec<IntVar>) {
+    add(fd, vars, false);
+}
+
+/// In aid of a value-consistent `all_different`, which stands for both.
+pub(in crate::fd) fn add_redundant_distinct_bounds(fd: &mut Fd, vars: Vec<IntVar>) {
+    add(fd, vars, true);
+}
+
+fn add(fd: &mut Fd, vars: Vec<IntVar>, redundant: bool) {
     let ends: Vec<End> = (0..vars.len() as u32).map(|position| End { value: 0, position }).collect();
     let (subscriptions, spans) = (waking(&vars, Wake::Bounds), vec![(0, 0); vars.len()]);
-    let propagator =
-        DistinctBounds { vars, lower: ends.clone(), upper: ends, cuts: Vec::new(), spans, slots: Vec::new() };
+    let propagator = DistinctBounds {
+        redundant,
+        vars,
+        lower: ends.clone(),
+        upper: ends,
+        cuts: Vec::new(),
+        spans,
+        slots: Vec::new(),
+    };
     fd.add_propagator(propagator, Cost::High, subscriptions);
 }
 
@@ -167,7 +184,8 @@ impl Propagator for DistinctBounds {
     }
 
     fn constraint(&self) -> Option<Constraint> {
-        Some(Constraint::Global(Global::AllDifferent { items: as_terms(&self.vars), consistency: Consistency::Bounds }))
+        let global = || Global::AllDifferent { items: as_terms(&self.vars), consistency: Consistency::Bounds };
+        (!self.redundant).then(|| Constraint::Global(global()))
     }
 
     fn heap_bytes(&self) -> usize {

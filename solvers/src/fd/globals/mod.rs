@@ -29,6 +29,8 @@ use std::sync::Arc;
 
 pub use notation::Notation;
 
+pub(super) use distinct_bounds::add_redundant_distinct_bounds;
+
 use super::{Fd, IntTerm, MAX_VALUE, Outcome, Stop, Watchdog};
 
 /// How much `all_different` prunes.

@@ -164,6 +164,33 @@ fn settled_constraints_out_of_reach_take_no_room() {
 }
 
 #[test]
+fn collecting_changes_nothing_even_where_posting_again_would() {
+    let mut fd = Fd::new();
+    let mark = fd.mark();
+    let [x, y, z, w] = variables(&mut fd, 0, 9);
+    fd.post_int(sum(&[(3, x), (3, y), (3, z), (1, w)], -40), Equal, &mut dog()).unwrap();
+    assign(&mut fd, w, 0).unwrap();
+    variables::<50>(&mut fd, 0, 9);
+    fd.collect_now(mark, &[x]);
+    assert_eq!(fd.domain(x), IntSet::range(0, 9));
+    assert!(search(&mut fd, &[x, y, z], Strategy::default()).is_empty());
+}
+
+#[test]
+fn collecting_repeats_no_constraint() {
+    let mut fd = Fd::new();
+    let [x, y, z, w] = variables(&mut fd, 0, 9);
+    for (a, b) in [(x, y), (z, w)] {
+        fd.post_int(sum(&[(1, a), (-1, b)], 0), Less, &mut dog()).unwrap();
+    }
+    let mark = fd.mark();
+    fd.unify_ints(y, z, &mut dog()).unwrap();
+    variables::<50>(&mut fd, 0, 9);
+    fd.collect_now(mark, &[]);
+    assert_eq!((fd.variable_count(), fd.constraints().count()), (4, 2));
+}
+
+#[test]
 fn a_long_sum_takes_linear_work() {
     const LENGTH: usize = 20_000;
     for bounded_first in [true, false] {

@@ -4,7 +4,7 @@ use super::{dog, sum, variable, variables};
 use crate::Relation::*;
 use crate::Stop;
 use crate::fd::harness::search;
-use crate::fd::{Decision, Fd, IntSet, IntVar, Strategy, Test, ValueChoice, VariableChoice};
+use crate::fd::{Decision, Fd, Global, IntSet, IntTerm, IntVar, Strategy, Test, ValueChoice, VariableChoice};
 
 fn queens(fd: &mut Fd) -> [IntVar; 6] {
     let rows = variables(fd, 1, 6);
@@ -106,4 +106,26 @@ fn an_unbounded_variable_cannot_be_labeled() {
     let var = variable(&mut fd, 0, i64::MAX);
     let labeling = fd.start_labeling(&[var], Strategy::default());
     assert_eq!(fd.next_decision(labeling), Err(Stop::UnboundedDomain));
+}
+
+#[test]
+fn strengthening_all_different_keeps_the_answers_and_their_order() {
+    // A permutation in one word and in several, one value too few, and values to spare.
+    for (stride, last) in [(1, 5), (40, 5), (1, 4), (1, 6)] {
+        let mut fd = Fd::new();
+        let values = IntSet::from_values((0..=last).map(|n| n * stride));
+        let vars: [_; 6] = variables(&mut fd, 0, 1000);
+        vars.iter().for_each(|&var| fd.restrict(var, &values, &mut dog()).unwrap());
+        fd.post_global(Global::all_different(vars.map(IntTerm::Var).into()), &mut dog()).unwrap();
+        let terms = [(1, vars[0]), (1, vars[2]), (-1, vars[4]), (-1, vars[5])];
+        fd.post_int(sum(&terms, stride), Equal, &mut dog()).unwrap();
+        let mut plain = search(&mut fd, &vars, Strategy { variable: VariableChoice::FirstFail, ..Strategy::default() });
+        plain.sort();
+        assert_eq!(plain.is_empty(), last == 4);
+        assert_eq!(search(&mut fd, &vars, Strategy::default()), plain);
+        let mark = fd.mark();
+        fd.start_labeling(&vars, Strategy::default());
+        assert_eq!((fd.propagators.len(), fd.constraints().count()), (1, 2));
+        fd.undo(mark);
+    }
 }
