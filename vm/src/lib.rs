@@ -4,6 +4,7 @@
 
 mod answer;
 mod checkpoint;
+pub mod debug;
 mod fault;
 mod host;
 mod interpreter;

@@ -9,6 +9,7 @@ use toy_bytecode::{GoalKind, SymbolId};
 use toy_solvers::{Mark, Projections, Rational, Stop, Store, Unknown};
 
 use crate::checkpoint::Deepening;
+use crate::debug::{Observer, Sight};
 use crate::fault::{Fault, Halt, Outcome};
 use crate::interpreter::Exit;
 use crate::memory::{Choice, Collector, FrameKind, Heap, Word};
@@ -145,6 +146,8 @@ pub struct Machine {
     pub(crate) files: Files,
     /// The task's arguments and result, while an answer stands.
     pub(crate) answer: Option<[Word; 2]>,
+    /// Present only under the stepper.
+    pub(crate) observer: Option<Box<Observer>>,
 
     /// Counts what was done to the solvers and the outside world.
     pub(crate) effects: u64,
@@ -191,6 +194,7 @@ impl Machine {
             searches: Vec::new(),
             files: Files::default(),
             answer: None,
+            observer: None,
             effects: 0,
             answers: 0,
             choices_made: 0,
@@ -283,6 +287,7 @@ impl Machine {
             self.continuation = Word::frame(FrameKind::Count, 0).at(self.heap.allocate(&[Word::ZERO]));
         } else {
             let arguments = self.heap.list(&self.registers[..count]);
+            self.observe(|| Sight::Start(arguments));
             self.then(Native::Answer, &[arguments]);
         }
         if self.task.kind == GoalKind::Evaluate {

@@ -1,7 +1,7 @@
 //! Reads an answer off the machine. As text, it is a goal with the same solutions.
 
 mod display;
-mod residue;
+pub(crate) mod residue;
 mod term;
 
 use hashbrown::{HashMap, HashSet};
@@ -15,7 +15,7 @@ use crate::memory::Word;
 use crate::native::{Pending, Shape};
 use display::Context;
 pub use display::Style;
-pub(crate) use term::Exporter;
+pub(crate) use term::{Exporter, operator, unevaluated};
 pub use term::{Node, Term};
 
 #[derive(Clone, Debug, Default)]

@@ -153,11 +153,15 @@ impl Exporter {
     }
 }
 
-fn unevaluated(content: Word) -> Outcome<Node> {
+pub(crate) fn unevaluated(content: Word) -> Outcome<Node> {
     let Some((operation, sort)) = content.as_symbolic() else {
         let call = content.is_suspension().then(|| Node::Apply(content.symbol(), content.count() as u8));
         return call.ok_or_else(|| Halt::error("cannot show a value while it is being computed"));
     };
+    Ok(operator(operation, sort))
+}
+
+pub(crate) fn operator(operation: Symbolic, sort: Sort) -> Node {
     let [on_integers, on_reals] = match operation {
         Symbolic::Add => ["#+", "+"],
         Symbolic::Subtract => ["#-", "-"],
@@ -169,5 +173,5 @@ fn unevaluated(content: Word) -> Outcome<Node> {
         Symbolic::Compare(Relation::Greater) => ["#>", ">"],
         Symbolic::Compare(Relation::GreaterOrEqual) => ["#>=", ">="],
     };
-    Ok(Node::Operator(if sort == Sort::Int { on_integers } else { on_reals }))
+    Node::Operator(if sort == Sort::Int { on_integers } else { on_reals })
 }

@@ -72,6 +72,11 @@ impl Collector {
         heap.top() - self.from
     }
 
+    /// Where the last collection put the word that was at this address, if it kept it. The stepper's names follow it.
+    pub fn relocated(&self, address: usize) -> Option<usize> {
+        (address < self.from || self.is_marked(address)).then(|| self.moved_address(address))
+    }
+
     /// Goes back in time. A cell that nothing later than its binding can reach is unbound at once, which frees what
     /// it was bound to: without that, any choice point would keep whole streams alive.
     fn trace_choices(&mut self, heap: &mut Heap, program: &Program, first_young: usize) {

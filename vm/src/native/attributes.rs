@@ -4,6 +4,7 @@ use toy_solvers::{IntSet, IntVar, Linear, Rational, RealVar, Relation, Unknown};
 
 use super::waking::Pending;
 use super::{Shape, Sort};
+use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::Machine;
 use crate::memory::Word;
@@ -66,11 +67,14 @@ impl Machine {
     /// A new variable that stands for one of a solver's.
     pub(super) fn variable_for(&mut self, unknown: Unknown) -> Word {
         let record = self.heap.allocate(&[encode_unknown(Some(unknown)), Word::NIL, Word::NIL]);
-        self.heap.cell(Word::attributes(record))
+        let variable = self.heap.cell(Word::attributes(record));
+        self.observe(|| Sight::Enter(variable, unknown));
+        variable
     }
 
     /// The variable's disequalities are woken, and so move to the solver.
     fn enter_solver(&mut self, variable: Word, unknown: Unknown) {
+        self.observe(|| Sight::Enter(variable, unknown));
         let attributes = self.attributes(variable);
         self.set_attributes(variable, Attributes { solver: Some(unknown), disequalities: Word::NIL, ..attributes });
         self.wake(attributes.disequalities);
@@ -118,6 +122,7 @@ impl Machine {
 
     /// H5: the value is a normal form without the variable in it.
     pub(super) fn bind(&mut self, variable: Word, value: Word) -> Outcome {
+        self.observe(|| Sight::Bind(variable, value));
         let solver = self.solver_of(variable);
         self.release(variable, value);
         match solver {
@@ -140,6 +145,7 @@ impl Machine {
         }
         let weight = |it: Word| (self.solver_of(it).is_some(), self.heap.content(it).is_attributes(), !it.0);
         let (kept, lost) = if weight(left) > weight(right) { (left, right) } else { (right, left) };
+        self.observe(|| Sight::Bind(lost, kept));
         let (mut merged, given) = (self.attributes(kept), self.attributes(lost));
         self.heap.overwrite(lost, kept);
         self.wake(given.disequalities);

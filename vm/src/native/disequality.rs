@@ -8,6 +8,7 @@ use toy_solvers::Relation;
 use super::equality::Scan;
 use super::waking::Pending;
 use super::{Agenda, Native, Shape, Step};
+use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
@@ -76,7 +77,7 @@ impl Machine {
     /// Succeeds where some pair differs.
     pub(super) fn differ(&mut self, mut agenda: Agenda) -> Step {
         let (left, right) = match self.judge(&mut agenda)? {
-            Verdict::Same => return Err(Halt::FAIL),
+            Verdict::Same => return Err(self.fail_on(Sight::Same)),
             Verdict::Clash => return Ok(Next::SUCCEED),
             Verdict::Open(left, right) => (left, right),
         };

@@ -3,7 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Agenda, Native, Shape, Step};
-use crate::fault::{Halt, Outcome, fail_unless};
+use crate::debug::Sight;
+use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
 
@@ -25,7 +26,9 @@ impl Machine {
             match (self.shape(left), self.shape(right)) {
                 (Value(left), Value(right)) => {
                     self.spend()?;
-                    fail_unless(self.same_head(left, right))?;
+                    if !self.same_head(left, right) {
+                        return Err(self.fail_on(Sight::Clash(left, right)));
+                    }
                     if left.has_fields() {
                         agenda.push_fields(&self.heap, left, right);
                     }
@@ -43,7 +46,7 @@ impl Machine {
                 (Free(variable), Value(term)) | (Value(term), Free(variable)) => match self.scan(term, variable)? {
                     Scan::Finished => self.bind(variable, term)?,
                     // H6
-                    Scan::Occurs => return Err(Halt::FAIL),
+                    Scan::Occurs => return Err(self.fail_on(Sight::Occurs(variable, term))),
                     Scan::Symbolic | Scan::Unevaluated => self.bind_to_shell(variable, term, &mut agenda)?,
                 },
             }
@@ -95,7 +98,7 @@ impl Machine {
                     uncopied.extend((copy..copy + inner.count()).rev());
                     inner.at(copy)
                 }
-                Shape::Free(cell) if cell == variable => return Err(Halt::FAIL),
+                Shape::Free(cell) if cell == variable => return Err(self.fail_on(Sight::Occurs(variable, term))),
                 Shape::Value(word) | Shape::Free(word) => word,
                 open => {
                     let stand_in = self.heap.variable();
@@ -157,6 +160,7 @@ impl Machine {
             self.or_else(Native::Narrow, &[variable, Word::index(table), Word::index(index + 1)]);
         }
         let term = if pattern.is_term() { self.heap.skeleton(pattern) } else { pattern };
+        self.observe(|| Sight::Narrowing);
         self.equate(variable, term)?;
         Ok(Next::Return(term))
     }

@@ -124,7 +124,7 @@ impl Machine {
         Ok(&mut self.files.typed)
     }
 
-    pub(super) fn io_primitive(&mut self, primitive: Primitive, first: Word, second: Word) -> Outcome<Word> {
+    pub(crate) fn io_primitive(&mut self, primitive: Primitive, first: Word, second: Word) -> Outcome<Word> {
         self.effects += 1;
         match primitive {
             Primitive::Open if !self.options.host.files => {

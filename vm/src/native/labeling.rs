@@ -7,6 +7,7 @@ use toy_solvers::{
 };
 
 use super::{Native, Step};
+use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
@@ -189,8 +190,14 @@ impl Machine {
             let ([a, b, c], other) = (progress.encode(), decision.negated());
             let [variable, test] = [other.var.0 as usize, other.test as usize].map(Word::index);
             self.or_else(Native::Relabel, &[a, b, c, variable, test, Word((other.value << 1) as u64)]);
-            self.store.decide(decision)?;
+            self.take_decision(decision)?;
         }
+    }
+
+    #[inline]
+    fn take_decision(&mut self, decision: Decision) -> Outcome {
+        self.observe(|| Sight::Decide(decision));
+        Ok(self.store.decide(decision)?)
     }
 
     fn next_decision(&mut self, progress: &mut Progress) -> Outcome<Option<Decision>> {
@@ -224,7 +231,7 @@ impl Machine {
             }
             self.demand_improvement(index)?;
         }
-        self.store.decide(Decision {
+        self.take_decision(Decision {
             var: IntVar(variable.as_index() as u32),
             test: TESTS[test.as_index()],
             value: value.as_small(),
@@ -240,7 +247,9 @@ impl Machine {
         if value.abs() > MAX_VALUE {
             return Err(Stop::OutOfRange.into());
         }
-        Ok(self.store.decide(Decision { var: variable, test, value })?)
+        let bound = Decision { var: variable, test, value };
+        self.observe(|| Sight::Improve(bound));
+        Ok(self.store.decide(bound)?)
     }
 
     fn labeled(&mut self, progress: Progress) -> Step {

@@ -90,7 +90,7 @@ impl Shape {
 }
 
 impl Native {
-    fn of(frame: Word) -> Option<Self> {
+    pub(crate) fn of(frame: Word) -> Option<Self> {
         frame.is_frame_of(FrameKind::Native).then(|| Self::ALL[frame.frame_detail() / 256])
     }
 }

@@ -4,6 +4,7 @@ use toy_bytecode::{Argument, Primitive};
 use toy_solvers::Relation;
 
 use super::{Agenda, Native, Shape, Sort, Step};
+use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
@@ -51,6 +52,7 @@ impl Machine {
 
     fn run_primitive(&mut self, primitive: Primitive, arguments: Arguments) -> Step {
         use Primitive::*;
+        self.observe(|| Sight::Primitive(primitive, arguments));
         let [a, b, c, _] = arguments;
         let value = match primitive {
             Equal => return self.equality(a, b, Word::TRUE),
@@ -81,6 +83,7 @@ impl Machine {
             Within | Member | IsIntVariable | Ranges | IntLimit | Degree | Neighbours | Statistic => {
                 self.finite_domain_primitive(primitive, a, b)?
             }
+            Open | Close | Put | Get | AtEnd if self.observer.is_some() => self.io_once(primitive, a, b)?,
             Open | Close | Put | Get | AtEnd => self.io_primitive(primitive, a, b)?,
             AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality
             | Lex => self.global(primitive, arguments)?,
@@ -90,7 +93,7 @@ impl Machine {
     }
 
     /// Beyond a machine word, the nearest that fits.
-    pub(super) fn known_int(&mut self, word: Word) -> Outcome<i64> {
+    pub(crate) fn known_int(&mut self, word: Word) -> Outcome<i64> {
         let Shape::Value(word) = self.known_if_possible(word)? else {
             return Err(Halt::error("a number that must be known here is still a variable"));
         };

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use toy_solvers::{IntLinear, IntTerm, Limit, Linear, MAX_VALUE, Rational, RealLinear, Relation, Stop, Unknown};
 
 use super::{Shape, Sort};
+use crate::debug::Sight;
 use crate::fault::{Halt, Outcome, fail_unless};
 use crate::machine::Machine;
 use crate::memory::{Symbolic, Word};
@@ -99,6 +100,7 @@ impl Machine {
 
     /// SC: submits `left relation right` to the solver of its sort.
     pub(super) fn post(&mut self, left: Word, relation: Relation, right: Word, sort: Sort) -> Outcome {
+        self.observe(|| Sight::Post(left, relation, right, sort));
         let form = self.difference(left, right)?;
         self.post_form(form, relation, sort)
     }
@@ -136,6 +138,7 @@ impl Machine {
     }
 
     pub(super) fn equate_sum(&mut self, sum: Word, other: Shape, sort: Sort) -> Outcome {
+        self.observe(|| Sight::Post(sum, Relation::Equal, other.word(), sort));
         let form = self.difference(sum, other.word())?;
         if let Shape::Free(_) | Shape::Value(_) = other {
             self.heap.overwrite(sum, other.word());

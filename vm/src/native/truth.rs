@@ -11,12 +11,17 @@ use crate::memory::{FrameKind, Symbolic, Word};
 impl Machine {
     /// The only truth value that the continuation does not reject at once.
     pub(super) fn wanted(&self) -> Option<bool> {
-        let frame = self.frames().find(|frame| !frame.is_frame_of(FrameKind::Update))?;
-        match frame.frame_kind() {
-            FrameKind::Call | FrameKind::Slow => self.program.notes[frame.frame_detail()].wanted_result,
-            FrameKind::Demand => self.program.notes[frame.frame_detail()].wanted_operand,
-            _ => (Native::of(frame) == Some(Native::Require)).then_some(true),
+        for frame in self.frames() {
+            let note = || &self.program.notes[frame.frame_detail()];
+            match frame.frame_kind() {
+                FrameKind::Update => {}
+                FrameKind::Call | FrameKind::Slow if note().passes_on => {}
+                FrameKind::Call | FrameKind::Slow => return note().wanted_result,
+                FrameKind::Demand => return note().wanted_operand,
+                _ => return (Native::of(frame) == Some(Native::Require)).then_some(true),
+            }
         }
+        None
     }
 
     pub(super) fn comparison(&mut self, left: Word, relation: Relation, right: Word, sort: Sort) -> Step {

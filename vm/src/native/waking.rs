@@ -3,6 +3,7 @@
 use toy_solvers::Unknown;
 
 use super::{Agenda, Native, Shape, Step};
+use crate::debug::Sight;
 use crate::fault::Halt;
 use crate::machine::{Machine, Next};
 use crate::memory::{FrameKind, Word};
@@ -28,6 +29,7 @@ pub(crate) enum Pending {
 
 impl Machine {
     pub(super) fn suspend_on(&mut self, variables: &[Word], pending: Pending) {
+        self.observe(|| Sight::Suspend(pending));
         let (tag, [a, b, c]) = match pending {
             Pending::Differ(left, right) => (0, [left, right, Word::ZERO]),
             Pending::Freeze { variable, goal } => (1, [variable, goal, Word::ZERO]),
@@ -123,7 +125,9 @@ impl Machine {
 
     pub(super) fn run_woken(&mut self, entry: Word) -> Step {
         self.fuel -= 1;
-        match self.entry(entry) {
+        let pending = self.entry(entry);
+        self.observe(|| Sight::Wake(pending));
+        match pending {
             Pending::Differ(left, right) => self.differ(Agenda::of(left, right)),
             Pending::Wait { call, result, .. } => self.unify(Agenda::of(call, result)),
             Pending::Freeze { goal, .. } => {

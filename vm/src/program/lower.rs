@@ -134,6 +134,7 @@ impl<'a> Lowering<'a> {
             result: 0,
             wanted_result: None,
             wanted_operand: None,
+            passes_on: false,
         }
     }
 

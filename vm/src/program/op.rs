@@ -177,6 +177,8 @@ pub(crate) struct Note {
     pub wanted_result: Option<bool>,
     /// The same, for the value that this slot evaluates.
     pub wanted_operand: Option<bool>,
+    /// A last call that keeps its frame for the stepper: what is wanted of it is wanted of the function.
+    pub passes_on: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
