@@ -161,7 +161,7 @@ impl Reals {
         }
         let (linked, _) = self.component(row.variables());
         let is_product = |shape: &Shape| matches!(shape, Shape::Product { .. });
-        let entries = self.log.entries().iter();
+        let entries = self.log.entries().iter().filter(|entry| !entry.constraint.source.hidden);
         for entry in entries.filter(|entry| is_product(&entry.constraint.shape) && entry.is_live(&self.tableau)) {
             for sum in entry.constraint.shape.sums() {
                 let expanded = self.expander.expand(sum.into(), &self.tableau, watchdog)?;

@@ -7,7 +7,7 @@ use super::tables::{Kind, Link};
 use super::{Residual, Rule, Store};
 use crate::fd::{Constraint, INFINITY, MAX_VALUE};
 use crate::real::Shape;
-use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Stop};
+use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealVar, Relation};
 
 /// A whole number as a bound of a domain: whatever is out of range is the infinity on its side.
 pub(super) fn saturate(value: &IBig) -> i64 {
@@ -34,31 +34,6 @@ impl Store {
         self.join(Kind::Bridge, int, real)
     }
 
-    /// The real is tied to an exact mirror of the integer, so that all that holds of exact bridges still does.
-    fn add_near_bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
-        if self.reals.value(real).is_some() {
-            return self.apply_if_known(Kind::Near, int, real).map(drop);
-        }
-        self.link(Kind::Near, int, real);
-        let mut distance: RealLinear = match self.fd.value(int) {
-            Some(value) => {
-                self.pending.loose.push(self.tables.links.len() as u32 - 1);
-                offset(real, value.into())
-            }
-            None => {
-                let mirror = self.real_of(int).unwrap_or_else(|| self.new_real());
-                self.join(Kind::Mirror, int, mirror)?;
-                difference(real, mirror)
-            }
-        };
-        let exact = distance.constant.clone();
-        self.connect(&Shape::Linear(distance.clone(), Relation::Equal), false);
-        distance.constant = &exact - &self.tolerance;
-        self.post_shape(Shape::Linear(distance.clone(), Relation::LessOrEqual), true)?;
-        distance.constant = &exact + &self.tolerance;
-        self.post_shape(Shape::Linear(distance, Relation::GreaterOrEqual), true)
-    }
-
     pub(super) fn add_antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
         // Under a tolerance, a real that avoids an integer is not a convex constraint, and it waits for the real.
         let must_wait = !self.tolerance.is_zero() && self.reals.value(real).is_none();
@@ -70,7 +45,7 @@ impl Store {
     }
 
     /// Settles at once a constraint of which a side is known, and tells whether it did.
-    fn apply_if_known(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome<bool> {
+    pub(super) fn apply_if_known(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome<bool> {
         let link = Link { kind, int, real, origin: self.origin, next_of_int: None, next_of_real: None };
         match (self.fd.value(int), self.reals.value(real)) {
             (_, Some(_)) => self.real_is_fixed(link)?,
@@ -80,7 +55,7 @@ impl Store {
         Ok(true)
     }
 
-    fn link(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Link {
+    pub(super) fn link(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Link {
         let is_first = !self.is_cooperating();
         self.fd.track(int);
         let link = self.tables.add_link(kind, int, real, self.origin);
@@ -153,8 +128,7 @@ impl Store {
     pub(super) fn merge_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
         self.add_real_constraint(Shape::Linear(difference(a, b), Relation::Equal))?;
         match (self.int_of(a), self.int_of(b)) {
-            (Some(int), None) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
-            (Some(int), Some(_)) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
+            (Some(int), _) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
             (None, Some(int)) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, a),
             _ => Ok(()),
         }
@@ -180,7 +154,7 @@ impl Store {
 
     pub(super) fn int_is_fixed(&mut self, link: Link, value: i64) -> Outcome {
         if let Some(known) = self.reals.value(link.real) {
-            let is_settled = link.kind != Kind::Apart && known.to_i64() == Some(value) && !self.journal.is_on;
+            let is_settled = link.kind != Kind::Apart && known.to_i64() == Some(value);
             return if is_settled { Ok(()) } else { self.real_is_fixed(link) };
         }
         match link.kind {
@@ -198,28 +172,10 @@ impl Store {
         }
     }
 
-    /// M5 under a tolerance: the real is chosen to be its integer exactly, if it can be.
-    pub(super) fn snap(&mut self, index: u32) -> Outcome {
-        let link = self.tables.links[index as usize];
-        let (Some(value), None) = (self.fd.value(link.int), self.reals.value(link.real)) else { return Ok(()) };
-        let before = self.mark();
-        match self.int_is_fixed(Link { kind: Kind::Bridge, ..link }, value) {
-            Err(Stop::Fail) => {
-                self.undo(before);
-                self.journal.acquit();
-                Ok(())
-            }
-            outcome => outcome,
-        }
-    }
-
     pub(super) fn real_is_fixed(&mut self, link: Link) -> Outcome {
         let Some(value) = self.reals.value(link.real) else { return Ok(()) };
         let is_exact = matches!(link.kind, Kind::Bridge | Kind::Mirror);
         let known = self.fd.value(link.int);
-        if is_exact && known.is_some() && known == value.to_i64() {
-            return Ok(());
-        }
         let slack = if is_exact { &Rational::ZERO } else { &self.tolerance };
         let (first, last) = ((value - slack).ceil(), (value + slack).floor());
         let is_apart = link.kind == Kind::Apart;

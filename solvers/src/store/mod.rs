@@ -7,6 +7,7 @@
 mod bridges;
 mod collect;
 mod components;
+mod divisibility;
 mod events;
 mod optimum;
 mod ranges;
@@ -15,8 +16,11 @@ mod settle;
 mod stall;
 mod sums;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod to_integers;
 mod to_reals;
+mod tolerance;
 
 use std::collections::VecDeque;
 

@@ -5,13 +5,11 @@ use hashbrown::HashSet;
 use super::Store;
 use super::bridges::saturate;
 use super::settle::Occasion;
-use super::sums::offset;
 use super::tables::Kind;
 use crate::fd::INFINITY;
-use crate::real::{Referee, Shape, WholeRange, branch_and_bound};
+use crate::real::{Referee, WholeRange, branch_and_bound};
 use crate::{
-    Decision, IntSet, IntVar, Outcome, Rational, RealLinear, RealVar, Reals, Relation, Stop, Strategy, VariableChoice,
-    Watchdog,
+    Decision, IntSet, IntVar, Outcome, Rational, RealLinear, RealVar, Reals, Stop, Strategy, VariableChoice, Watchdog,
 };
 
 struct Judge<'a> {
@@ -115,11 +113,11 @@ impl Judge<'_> {
     }
 
     fn try_candidate(&mut self, values: &[Rational]) -> Outcome<Rational> {
-        let whole = self.whole;
-        self.store.perform(Occasion::Search, (), |store, ()| {
-            whole.iter().zip(values).try_for_each(|(&real, value)| {
-                store.post_shape(Shape::Linear(offset(real, value.clone()), Relation::Equal), true)
-            })
+        let values: Vec<_> = self.whole.iter().copied().zip(values.iter().cloned()).collect();
+        self.store.perform_guarded(Occasion::Search, &values[..], |store, values| {
+            let origin = store.origin;
+            let (reals, watchdog) = store.reals_mut();
+            reals.assign_all(values, origin, watchdog)
         })?;
         let cost = self.store.minimize(self.objective.clone())?;
         self.store.find_solution(&self.entangled)?;
@@ -136,6 +134,7 @@ impl Referee for Judge<'_> {
         if self.store.is_cooperating() {
             let before = self.store.mark();
             let outcome = self.propagate_ranges(ranges);
+            while self.store.fd.take_changed().is_some() {}
             self.store.undo(before);
             // What is too large for FD is still a question for R.
             if outcome != Err(Stop::OutOfRange) {

@@ -6,7 +6,7 @@
 use super::bridges::saturate;
 use super::settle::Occasion;
 use super::sums::offset;
-use super::tables::{Component, Kind};
+use super::tables::Component;
 use super::{Residual, Rule, Store};
 use crate::fd::{Constraint, INFINITY};
 use crate::real::Extreme;
@@ -107,7 +107,7 @@ impl Store {
         loop {
             let decision = match self.fd.next_decision(labeling) {
                 Ok(Some(decision)) => decision,
-                Ok(None) if !self.tolerance.is_zero() => return self.snap_all().map(|()| None),
+                Ok(None) if !self.tolerance.is_zero() => return self.choose_all_reals().map(|()| None),
                 Err(Stop::UnboundedDomain) if self.bound_some_variable()? => continue,
                 other => return other,
             };
@@ -133,15 +133,5 @@ impl Store {
         let unbounded: Vec<IntVar> = linked.filter(|&int| self.fd.size(int).is_none()).collect();
         self.perform(Occasion::Search, &unbounded[..], Self::prepare_to_label)?;
         Ok(unbounded.iter().any(|&int| self.fd.size(int).is_some()))
-    }
-
-    /// Projection may have fixed an integer before labeling could, and the outcome must be the same.
-    fn snap_all(&mut self) -> Outcome {
-        self.perform(Occasion::Search, (), |store, ()| {
-            let near = store.tables.links.iter().zip(0..).filter(|(link, _)| link.kind == Kind::Near);
-            store.pending.loose.extend(near.map(|(_, index)| index));
-            store.pending.loose.reverse();
-            Ok(())
-        })
     }
 }

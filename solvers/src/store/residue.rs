@@ -11,7 +11,7 @@ use super::tables::{Kind, Link};
 use super::{Store, Unknown};
 use crate::fd::{Constraint, Notation};
 use crate::real::Shape;
-use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation};
+use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Watchdog};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Residual {
@@ -64,10 +64,6 @@ impl Names<'_> {
         }
     }
 
-    fn knows(&self, int: IntVar) -> bool {
-        self.places.contains_key(&self.store.fd.representative(int))
-    }
-
     fn notation(&mut self, notation: &mut Notation) {
         match notation {
             Notation::Term(term) => *term = self.term(*term),
@@ -109,7 +105,7 @@ impl Store {
         outcome
     }
 
-    fn describe(&self, shown: &[Unknown], watchdog: &mut crate::Watchdog) -> Outcome<Vec<Residual>> {
+    fn describe(&self, shown: &[Unknown], watchdog: &mut Watchdog) -> Outcome<Vec<Residual>> {
         let mut names = Names { store: self, places: HashMap::new(), order: Vec::new() };
         let (mut equations, mut reals, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for &unknown in shown.iter().filter(|&&unknown| seen.insert(unknown)) {
@@ -176,7 +172,6 @@ impl Store {
         for &link in links.iter().filter(|link| named.contains(&link.real) || uses[&link.real] > 1) {
             let int = self.fd.representative(link.int);
             if link.kind == Kind::Bridge
-                && names.knows(int)
                 && let Some(&first) = first_reals.get(&int)
             {
                 residue.push(Residual::Real(Shape::Linear(difference(first, link.real), Relation::Equal)));

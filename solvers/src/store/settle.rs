@@ -46,7 +46,7 @@ impl Store {
         }
         let outcome = action(self, argument);
         let is_quiet = occasion != Occasion::Reals && !self.fd.is_stalled() && !self.is_cooperating();
-        if is_quiet && !self.journal.is_on && self.projections != Projections::Posted {
+        if is_quiet && !self.journal.is_on {
             return outcome;
         }
         self.conclude(occasion, outcome)
@@ -76,6 +76,8 @@ impl Store {
 
     fn conclude(&mut self, occasion: Occasion, outcome: Outcome) -> Outcome {
         let outcome = outcome.and_then(|()| self.settle(occasion));
+        // Reports that a failure left would make later work depend on the past.
+        while self.fd.take_changed().is_some() {}
         self.pending.ready.clear();
         self.pending.grown.clear();
         self.pending.narrowed.clear();
@@ -99,10 +101,7 @@ impl Store {
             } else if let Some(waiting) = self.pending.ready.pop() {
                 self.project_waiting(waiting)?;
             } else if let Some(link) = self.pending.loose.pop() {
-                // A real that is still being described may yet turn out to be only near its integer.
-                if occasion != Occasion::Reals {
-                    self.snap(link)?;
-                }
+                self.choose_real(link, occasion)?;
             } else if surveys < MOST_SURVEYS && !(self.pending.grown.is_empty() && self.pending.narrowed.is_empty()) {
                 surveys += 1;
                 self.survey(occasion)?;
@@ -139,7 +138,11 @@ impl Store {
         while let Some(index) = next {
             let link = self.tables.links[index as usize];
             next = link.next_of_real;
-            self.real_is_fixed(link)?;
+            let known = self.fd.value(link.int);
+            let agrees = known.is_some() && known == self.reals.value(real).and_then(Rational::to_i64);
+            if !agrees || link.kind == Kind::Apart {
+                self.real_is_fixed(link)?;
+            }
         }
         Ok(())
     }

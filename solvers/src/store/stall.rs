@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::divisibility::has_whole_solution;
 use super::sums::round_inward;
 use super::{Conflict, Residual, Store};
 use crate::fd::{Constraint, Posted};
@@ -9,7 +10,7 @@ use crate::real::Source;
 use crate::{IntVar, Linear, Outcome, Rational, RealVar, Reals, Relation, Stop};
 
 /// After this many stalls in a row, constraints that projection made are not worth more patience.
-const STALLS_BEFORE_GIVING_UP_PROJECTIONS: u32 = 2;
+const STALLS_BEFORE_GIVING_UP_PROJECTIONS: u32 = 3;
 
 impl Store {
     #[cold]
@@ -17,7 +18,13 @@ impl Store {
         let mut stalls = 0;
         while self.fd.is_stalled() {
             let suspects = self.fd.stalled_constraints();
-            self.relax(&suspects)?;
+            let outcome = self.relax(&suspects).and_then(|()| self.check_divisibility(&suspects));
+            if let (Err(Stop::Fail), true, [others @ .., last]) = (outcome, self.journal.is_on, &suspects[..]) {
+                let fact = |posted: &Posted| Residual::Int(posted.constraint.clone());
+                let facts = others.iter().map(fact).collect();
+                self.journal.accuse(Conflict { constraint: fact(last), origin: last.origin, facts });
+            }
+            outcome?;
             stalls += 1;
             if stalls == STALLS_BEFORE_GIVING_UP_PROJECTIONS && self.is_cooperating() {
                 self.fd.retire_hidden();
@@ -44,16 +51,17 @@ impl Store {
                 image.terms.push((coefficient.into(), mirrors[int]));
             }
             let rounded = round_inward(&image, *relation, &mut self.watchdog)?;
-            let outcome = scratch.post(rounded.sum, rounded.relation, Source::default(), &mut self.watchdog);
-            if outcome == Err(Stop::Fail) && self.journal.is_on {
-                let others = suspects.iter().take_while(|other| other.id != posted.id);
-                let facts = others.map(|other| Residual::Int(other.constraint.clone())).collect();
-                let constraint = Residual::Int(posted.constraint.clone());
-                self.journal.accuse(Conflict { constraint, origin: posted.origin, facts });
-            }
-            outcome?;
+            scratch.post(rounded.sum, rounded.relation, Source::default(), &mut self.watchdog)?;
         }
         Ok(())
+    }
+
+    fn check_divisibility(&mut self, suspects: &[Posted]) -> Outcome {
+        let equations = suspects.iter().filter_map(|posted| match &posted.constraint {
+            Constraint::Linear { sum, relation: Relation::Equal } => Some(sum),
+            _ => None,
+        });
+        if has_whole_solution(equations, &mut self.watchdog)? { Ok(()) } else { Err(Stop::Fail) }
     }
 
     fn bounded_copy(&mut self, int: IntVar, scratch: &mut Reals) -> Outcome<RealVar> {

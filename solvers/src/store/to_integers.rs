@@ -14,14 +14,12 @@ impl Store {
         if self.projections == Projections::Off || !self.is_cooperating() {
             return self.post_shape(shape, false);
         }
-        // Before R has it, since it may fix variables that are still to get their bridges.
-        let simple = self.simplified(&shape);
-        self.post_shape(shape, false)?;
+        self.post_shape(shape.clone(), false)?;
         if self.is_live() {
-            self.enrol(&simple, self.origin);
+            self.enrol(&shape, self.origin);
             Ok(())
         } else {
-            self.project_to_integers(&simple).map(drop)
+            self.project_to_integers(&shape).map(drop)
         }
     }
 
@@ -45,7 +43,7 @@ impl Store {
     /// Until the first bridge, R is left to itself.
     pub(super) fn enrol_stored_constraints(&mut self) {
         let visible = self.reals.constraints().filter(|constraint| !constraint.source.hidden);
-        let stored: Vec<_> = visible.map(|stored| (self.simplified(&stored.shape), stored.source.origin)).collect();
+        let stored: Vec<_> = visible.map(|stored| (stored.shape.clone(), stored.source.origin)).collect();
         for (shape, origin) in stored {
             self.enrol(&shape, origin);
         }
