@@ -266,3 +266,6 @@ impl Writer<'_> {
         text
     }
 }
+
+#[cfg(test)]
+mod tests;
