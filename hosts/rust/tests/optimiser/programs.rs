@@ -204,10 +204,11 @@ impl Generator {
         let (arguments, _) = self.functions[index].clone();
         let mut text = format!("f{index}");
         for of in arguments {
-            let is_free = self.effects && of == Bool && self.one_in(2);
+            let is_free = self.effects && of != Function && self.one_in(2);
             text += &format!(" {}", if is_free { self.variable(of) } else { self.expr(of, 1) });
         }
-        text + " == R"
+        let unknowns = self.scope.iter().filter(|(_, of)| *of == Int).map(|(name, _)| name.as_str());
+        format!("domain [{}] 0 2, {text} == R", unknowns.collect::<Vec<_>>().join(", "))
     }
 
     fn leaf(&mut self, of: Type) -> String {
