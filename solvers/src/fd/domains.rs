@@ -253,7 +253,7 @@ impl Domains {
     /// Neither bound is looser than the present one, and one is tighter.
     #[inline(never)]
     pub(super) fn tighten(&mut self, var: IntVar, min: i64, max: i64) -> Outcome {
-        if min > max { Err(Stop::Fail) } else { self.tighten_in_line(var, min, max) }
+        self.tighten_in_line(var, min.min(INFINITY), max.max(-INFINITY))
     }
 
     /// As `tighten`, for bounds that are at least 64 away from overflowing.

@@ -81,6 +81,9 @@ fn leaving_the_range_is_an_error_only_without_a_bound() {
     let beyond = IntSet::range(MAX_VALUE + 1, i64::MAX);
     let mut fd = Fd::new();
     let (open, bounded) = (fd.new_int(), variable(&mut fd, 0, MAX_VALUE));
+    assert_eq!(fd.domains.set_min(open, i64::MAX), Err(Stop::OutOfRange));
+    assert_eq!(fd.domains.set_max(open, i64::MIN), Err(Stop::OutOfRange));
+    assert_eq!(fd.domains.set_min(bounded, i64::MAX), Err(Stop::Fail));
     assert_eq!(fd.restrict(open, &beyond, &mut dog()), Err(Stop::OutOfRange));
     assert_eq!(fd.restrict(bounded, &beyond, &mut dog()), Err(Stop::Fail));
 }
