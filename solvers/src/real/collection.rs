@@ -1,6 +1,6 @@
 //! Frees what a long deterministic run has finished with.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::row::Id;
 use super::tableau::{Change, Role, State};
@@ -13,7 +13,17 @@ impl Reals {
         let (young, logged) = self.shorten_trail(newest);
         let mut needed: HashSet<Id> = reachable.iter().map(|variable| variable.0).collect();
         needed.extend(self.newly_fixed.iter().map(|variable| variable.0));
-        self.shorten_log(logged, &mut needed);
+        let places = self.shorten_log(logged, &mut needed);
+        for &id in &young {
+            let role = &mut self.tableau.variables[id as usize].role;
+            let place = |index: u32| places.get(&index).copied();
+            *role = match *role {
+                Role::Slack(index) => place(index).map_or(Role::Retired, Role::Slack),
+                Role::NonZero(index) => place(index).map_or(Role::Retired, Role::NonZero),
+                Role::Factor(index) => place(index).map_or(Role::Retired, Role::Factor),
+                other => other,
+            };
+        }
         let mut freed = Vec::new();
         // The solver's own variables go first, for their rows may be all that still names another.
         let (public, own): (Vec<Id>, _) = young.into_iter().partition(|&id| self.tableau[id].role == Role::Public);
@@ -64,19 +74,14 @@ impl Reals {
     }
 
     /// Drops the settled ones among the last `count` constraints, and adds what the others name to `needed`.
-    fn shorten_log(&mut self, count: usize, needed: &mut HashSet<Id>) {
+    /// Returns where those have moved.
+    fn shorten_log(&mut self, count: usize, needed: &mut HashSet<Id>) -> HashMap<u32, u32> {
         let newest_first: Vec<_> = (0..count).map_while(|_| self.log.pop()).collect();
-        for mut entry in newest_first.into_iter().rev() {
-            let (live, index) = (entry.is_live(&self.tableau), self.log.next_index());
-            for &helper in entry.helpers.iter().flatten() {
-                let role = &mut self.tableau.variables[helper as usize].role;
-                *role = match role {
-                    Role::NonZero(_) if live => Role::NonZero(index),
-                    Role::Factor(_) if live => Role::Factor(index),
-                    _ => Role::Slack,
-                };
-            }
-            if live {
+        self.scout.take_if(|scout| scout.read > self.log.entries().len());
+        let mut places = HashMap::new();
+        for (index, mut entry) in (self.log.next_index()..).zip(newest_first.into_iter().rev()) {
+            if entry.is_live(&self.tableau) {
+                places.insert(index, self.log.next_index());
                 for sum in entry.constraint.shape.sums_mut() {
                     if sum.terms.iter().any(|(_, variable)| self.value(*variable).is_some()) {
                         *sum = self.simplified(sum);
@@ -84,9 +89,8 @@ impl Reals {
                 }
                 needed.extend(entry.constraint.shape.variables().map(|variable| variable.0));
                 needed.extend(entry.helpers.iter().flatten());
-                self.record(entry);
-            }
-        }
+                self.record(entry); } }
+places
     }
 
     /// Takes the variable out of all rows, if that loses nothing.

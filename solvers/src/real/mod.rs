@@ -31,6 +31,7 @@ pub use optimum::{Extreme, RealRange};
 use crate::{Linear, Origin, Outcome, Rational, Relation, Watchdog};
 use definitions::Motions;
 use expansion::Expander;
+use guide::Scout;
 use log::Log;
 use row::Id;
 use tableau::{Change, Role, Tableau};
@@ -60,6 +61,9 @@ pub struct Reals {
     log: Log,
     expander: Expander,
     motions: Motions,
+    scout: Option<Box<Scout>>,
+    /// How many times in a row the scout has found no point.
+    scout_failures: u32,
     /// The lowest and the highest rank that a defined variable has had.
     ranks: Range<i64>,
     /// Basic variables that may be out of bounds.
@@ -102,6 +106,7 @@ impl Reals {
         }
         self.tableau.floor = mark.0;
         self.motions.forget();
+self.scout.take_if(|scout| scout.read > self.log.entries().len());
         self.newly_fixed.retain(|variable| self.tableau.fixed(variable.0).is_some());
     }
 

@@ -6,7 +6,7 @@ use super::row::{Id, Row};
 use super::simplex::Optimum;
 use super::tableau::{Side, State};
 use super::{RealLinear, RealVar, Reals};
-use crate::{Origin, Outcome, Rational, Relation, Stop, Watchdog};
+use crate::{Outcome, Rational, Relation, Stop, Watchdog};
 
 /// The steps that the exact simplex gets before floating point is tried.
 const SHORT_DESCENT: u64 = 500;
@@ -68,9 +68,8 @@ impl Reals {
         RealRange { lower: end(Side::Lower), upper: end(Side::Upper) }
     }
 
-    /// The variable's value at the current point, which is a solution or a limit of solutions, so that its range
-    /// reaches this far. Asking for an extreme may move the point.
-    pub fn sample(&mut self, variable: RealVar, watchdog: &mut Watchdog) -> Outcome<Rational> {
+    /// The variable's value at the current point, which is a solution or a limit of solutions.
+    pub(super) fn sample(&mut self, variable: RealVar, watchdog: &mut Watchdog) -> Outcome<Rational> {
         Ok(match &self.tableau[variable.0].state {
             State::Fixed(value) => value.clone(),
             State::Parameter | State::Basic(_) => self.tableau[variable.0].value.real.clone(),
@@ -92,13 +91,11 @@ impl Reals {
         Ok(Some(Extreme { value: if side == Side::Upper { -value } else { value }, strict }))
     }
 
-    /// Of a row over parameters.
+    /// Of a row over parameters. The pivots are taken back, so the rows stay as sparse as they were.
     pub(super) fn infimum(&mut self, row: Row, watchdog: &mut Watchdog) -> Outcome<Option<Rational>> {
-        let mark = self.mark();
-        let mut optimum = self.descend(row.clone(), watchdog.steps + SHORT_DESCENT, watchdog)?;
-        if matches!(optimum, Optimum::Unfinished) {
-            // The rows as they were are sparser, and their numbers shorter.
-            self.undo(mark);
+        let last_step = watchdog.steps + SHORT_DESCENT;
+        let mut optimum = self.probe(|reals| reals.descend(row.clone(), last_step, watchdog))?;
+        if optimum == Optimum::Unfinished {
             if let Some(mut guide) = Guide::new(self.program(&row, std::iter::empty()), watchdog)? {
                 let infimum = guide.infimum(watchdog)?;
                 self.pivots += guide.pivots();
@@ -106,18 +103,15 @@ impl Reals {
                     return Ok(infimum);
                 }
             }
-            optimum = self.descend(row, u64::MAX, watchdog)?;
+            optimum = self.probe(|reals| reals.descend(row, u64::MAX, watchdog))?;
         }
-        Ok(match optimum {
-            Optimum::Reached(row) => Some(self.tableau.evaluate(&row).real),
-            Optimum::Unbounded | Optimum::Unfinished => None,
-        })
+        Ok(optimum.value())
     }
 
     /// Whether an equation or an inequality agrees with the linear constraints.
     pub(super) fn admits(&mut self, row: Row, relation: Relation, watchdog: &mut Watchdog) -> Outcome<bool> {
         let outcome = self.probe(|reals| {
-            reals.settle_after(watchdog, |reals, watchdog| reals.impose(row, relation, Origin::default(), watchdog))
+            reals.settle_after(watchdog, |reals, watchdog| reals.impose(row, relation, None, watchdog))
         });
         Ok(unless_failed(outcome)?.is_some())
     }

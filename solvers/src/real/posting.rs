@@ -37,7 +37,7 @@ impl Reals {
 
     pub(super) fn add(&mut self, constraint: Constraint, watchdog: &mut Watchdog) -> Outcome {
         let index = self.log.next_index();
-        let origin = constraint.source.origin;
+        
         match &constraint.shape {
             Shape::Linear(sum, Relation::NotEqual) => {
                 let (row, id) = (Row::from(sum), self.tableau.create(Role::NonZero(index)));
@@ -47,7 +47,7 @@ impl Reals {
             Shape::Linear(sum, relation) => {
                 let (row, relation) = (Row::from(sum), *relation);
                 self.record(Entry { constraint, helpers: [None; 2] });
-                self.impose(row, relation, origin, watchdog)
+                self.impose(row, relation, Some(index), watchdog)
             }
             Shape::Product { factors, .. } => {
                 let rows = factors.each_ref().map(Row::from);
@@ -58,14 +58,11 @@ impl Reals {
         }
     }
 
-    /// Requires an equation or an inequality between `row` and zero.
+    /// Requires an equation or an inequality between `row` and zero, on behalf of an entry of the log.
     pub(super) fn impose(
         &mut self,
-        mut row: Row,
-        relation: Relation,
-        origin: Origin,
-        watchdog: &mut Watchdog,
-    ) -> Outcome {
+        mut row: Row, relation: Relation, entry: Option<u32>, watchdog: &mut Watchdog) -> Outcome {
+let origin = entry.map(|index| self.log.origin(index)).unwrap_or_default();
         row.charge(watchdog)?;
         if relation == Relation::Equal
             && let Some(position) = row.terms.iter().rposition(|term| self.is_fresh(term.variable))
@@ -85,13 +82,10 @@ impl Reals {
             }
             (_, None) => self.eliminate(row, watchdog),
             (_, Some((side, strict))) => {
-                let limit = -row.offset();
-                row.constant = Default::default();
-                row.reduce();
-                let slack = self.tableau.create(Role::Slack);
+                let slack = self.tableau.create(entry.map_or(Role::Retired, Role::Slack));
                 self.tableau.set_value(slack, self.tableau.evaluate(&row));
                 self.tableau.set_state(slack, State::Basic(row));
-                self.set_bound(slack, side, limit, strict, origin);
+                self.set_bound(slack, side, Rational::ZERO, strict, origin);
                 self.unchecked.push(slack);
                 Ok(())
             }

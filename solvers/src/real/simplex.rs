@@ -33,12 +33,21 @@ struct Obstacle {
     step: Delta,
 }
 
+#[derive(PartialEq)]
 pub(super) enum Optimum {
-    /// The objective over parameters, none of which can improve it.
-    Reached(Row),
+    Reached(Rational),
     Unbounded,
     /// The allowance of steps ran out.
     Unfinished,
+}
+
+impl Optimum {
+    pub fn value(self) -> Option<Rational> {
+        match self {
+            Self::Reached(value) => Some(value),
+            Self::Unbounded | Self::Unfinished => None,
+        }
+    }
 }
 
 impl Reals {
@@ -69,10 +78,10 @@ impl Reals {
                         break;
                     }
                 };
-                if may_jump && self.pivot_cost(obstacle.id, &column) >= COSTLY_PIVOT {
+                if may_jump && self.is_costly(obstacle.id, &column) {
                     may_jump = self.jump_inside(entering.id, watchdog)?;
-                    if may_jump {
-                        break;
+                    self.scout_failures = if may_jump { 0 } else { self.scout_failures + 1 };
+if may_jump { break;
                     }
                 }
                 stalls = if obstacle.step.is_zero() { stalls + 1 } else { 0 };
@@ -98,7 +107,7 @@ impl Reals {
                 objective = objective.substituted(entering.position, self.tableau.row(entering.id));
             }
         }
-        Ok(Optimum::Reached(objective))
+        Ok(Optimum::Reached(self.tableau.evaluate(&objective).real))
     }
 
     /// The parameter that moves `row` fastest for the rows it disturbs; under Bland's rule, the first that can.
@@ -145,9 +154,13 @@ impl Reals {
         first
     }
 
-    fn pivot_cost(&self, leaving: Id, column: &Dependents) -> usize {
-        let words = |row: &Row| row.terms.len() * (1 + 4 * row.denominator.words());
-        self.tableau[leaving].state.row().map_or(0, words) * column.len().saturating_sub(1)
+    /// Whether a pivot would both rewrite much and spread long numbers. The scout's failures raise the bar.
+    fn is_costly(&self, leaving: Id, column: &Dependents) -> bool {
+        column.iter().find(|(id, _)| *id == leaving).is_some_and(|&(_, position)| {
+            let row = self.tableau.row(leaving);
+            let words = row.terms.len() * (1 + 4 * row.denominator.words()) * (column.len() - 1);
+            words >= COSTLY_PIVOT << self.scout_failures.min(12) && row.terms[position].coefficient.magnitude(0) > 65536.0
+        })
     }
 
     /// Moves a parameter up to an obstacle, and pivots unless that is its own bound.

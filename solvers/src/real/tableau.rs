@@ -139,8 +139,11 @@ pub(super) enum Role {
     #[default]
     Vacant,
     Public,
-    Slack,
-    NonZero(u32),
+    /// Equals the sum of an inequality.
+    Slack(u32),
+    /// Serves a constraint whose place in the log is unknown.
+    Retired,
+ NonZero(u32),
     Factor(u32),
 }
 

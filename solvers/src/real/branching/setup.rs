@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::WholeRange;
 use crate::real::row::{Id, Row};
-use crate::real::simplex::Optimum;
+
 use crate::real::{Extreme, RealLinear, RealRange, RealVar, Reals};
 use crate::{Origin, Outcome, Rational, Relation, Watchdog};
 
@@ -60,10 +60,7 @@ impl Reals {
                 }
             }
             let row = reals.expander.expand(objective.into(), &reals.tableau, watchdog)?;
-            let infimum = match reals.descend(row, u64::MAX, watchdog)? {
-                Optimum::Reached(row) => Some(reals.tableau.evaluate(&row).real),
-                Optimum::Unbounded | Optimum::Unfinished => None,
-            };
+            let infimum = reals.descend(row, u64::MAX, watchdog)?.value();
             let point = whole.iter().map(|variable| reals.sample(*variable, watchdog)).collect::<Outcome<_>>()?;
             Ok(Relaxation { infimum, point })
         })

@@ -25,7 +25,7 @@ pub(in crate::real) enum Verdict {
 }
 
 /// A basis that stays dual feasible when bounds change, so each solution starts from the last.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Basis {
     pub inverse: Inverse,
     /// The basic variable of each row.
@@ -49,7 +49,7 @@ impl Basis {
 }
 
 /// A variable that could enter the basis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Candidate {
     variable: usize,
     size: f64,
@@ -61,6 +61,7 @@ struct Candidate {
     target: f64,
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct DualSimplex {
     pub matrix: Matrix,
     pub bounds: Vec<[f64; 2]>,
@@ -69,7 +70,8 @@ pub(super) struct DualSimplex {
     costs: Vec<f64>,
     /// Stands in for a missing bound that a cost pulls toward.
     far: f64,
-    pivot_row: Vec<f64>,
+    /// How each variable moves the one that was last chosen to leave.
+    pub pivot_row: Vec<f64>,
     column: Vec<f64>,
     /// The change in each row from moves not yet passed on to the basic variables.
     drift: Vec<f64>,
@@ -104,6 +106,26 @@ impl DualSimplex {
             self.costs[column] = cost + amount * toward_bound * size * (1.0 + random.f64());
         }
         self.recompute();
+    }
+
+    /// Of a column that is in no row yet.
+    pub fn set_cost(&mut self, column: usize, cost: f64) {
+        (self.costs[column], self.basis.reduced_costs[column]) = (cost, cost);
+    }
+
+    /// Gives entries to a blank row, whose own variable has been basic all along.
+    pub fn fill_row(&mut self, row: usize, entries: &[(u32, f64)]) {
+        let basis = &mut self.basis;
+        for &(column, value) in entries {
+            self.matrix.by_variable[column as usize].push((row as u32, value));
+            basis.values[basis.heads[row]] += value * basis.values[column as usize];
+            if basis.is_basic[column as usize]
+                && let Some(other) = basis.heads.iter().position(|&head| head == column as usize)
+            {
+                basis.inverse.add_row(row, value, other);
+            }
+        }
+        self.matrix.by_row[row].extend(entries);
     }
 
     pub fn solve(&mut self, cutoff: f64, most_pivots: usize, watchdog: &mut Watchdog) -> Outcome<Verdict> {
@@ -226,16 +248,17 @@ impl DualSimplex {
     fn choose_entering(&mut self, excess: f64) -> Option<usize> {
         self.candidates.clear();
         let mut ceiling = f64::INFINITY;
-        for (variable, &rate) in self.pivot_row.iter().enumerate() {
+        for (variable, (&rate, cost)) in self.pivot_row.iter().zip(&self.basis.reduced_costs).enumerate() {
             let size = rate.abs();
-            if size < SMALLEST_PIVOT {
+            // One branch, nearly always taken, for this is the hottest loop.
+            if (cost.abs() > ceiling * size) | (size < SMALLEST_PIVOT) {
                 continue;
             }
             let rises = (rate > 0.0) == (excess > 0.0);
             let target = self.bounds[variable][usize::from(rises)];
             let (cost, room) = (self.basis.reduced_costs[variable], target - self.basis.values[variable]);
             let (cost, room) = if rises { (cost.max(0.0), room) } else { ((-cost).max(0.0), -room) };
-            if cost <= ceiling * size && room > 0.0 && !self.basis.is_basic[variable] {
+            if room > 0.0 && !self.basis.is_basic[variable] {
                 let (lenient_ratio, relief) = ((cost + DUAL_TOLERANCE) / size, room * size);
                 if relief >= excess.abs() {
                     ceiling = ceiling.min(lenient_ratio);

@@ -5,7 +5,7 @@ use super::matrix::Entries;
 /// Anything smaller is taken for rounding noise.
 pub(super) const NOISE: f64 = 1e-13;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Inverse {
     size: usize,
     cells: Vec<f64>,
@@ -30,6 +30,12 @@ impl Inverse {
 
     pub fn row(&self, index: usize) -> &[f64] {
         &self.cells[index * self.size..][..self.size]
+    }
+
+    /// Adds a multiple of another row to a row.
+    pub fn add_row(&mut self, index: usize, factor: f64, other: usize) {
+        let other = self.row(other).to_vec();
+        self.weights[index] = subtract_dense(&mut self.cells[index * self.size..][..self.size], -factor, &other);
     }
 
     /// Multiplies a sparse column by the inverse.

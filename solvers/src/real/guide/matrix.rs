@@ -10,6 +10,7 @@ pub(super) type Entries = Vec<(u32, f64)>;
 
 /// Each row sums to zero, for it ends in its own variable with coefficient -1. Each coefficient and cost is within
 /// three roundings of the true one.
+#[derive(Clone, Debug)]
 pub(super) struct Matrix {
     pub by_row: Vec<Entries>,
     pub by_variable: Vec<Entries>,
@@ -50,6 +51,14 @@ impl Matrix {
         moderate.then_some(Self { by_row, by_variable, costs, scales, cost_scale })
     }
 
+    /// One whose rows hold nothing but their own variables.
+    pub fn blank(rows: usize, columns: usize) -> Self {
+        let by_row = (columns..columns + rows).map(|variable| vec![(variable as u32, -1.0)]).collect();
+        let mut by_variable = vec![Entries::new(); columns];
+        by_variable.extend((0..rows).map(|row| vec![(row as u32, -1.0)]));
+        Self { by_row, by_variable, costs: vec![0.0; columns + rows], scales: vec![1.0; columns + rows], cost_scale: 1.0 }
+    }
+
     pub fn columns(&self) -> usize {
         self.by_variable.len() - self.by_row.len()
     }
@@ -71,10 +80,10 @@ fn approximate(row: &Row) -> Option<Entries> {
 
 /// The least and the greatest of some magnitudes.
 #[derive(Clone)]
-struct Span(f64, f64);
+pub(super) struct Span(f64, f64);
 
 impl Span {
-    const EMPTY: Self = Self(f64::INFINITY, 0.0);
+    pub const EMPTY: Self = Self(f64::INFINITY, 0.0);
 
     fn of(row: &Entries, widths: &[f64]) -> Self {
         let mut span = Self::EMPTY;
@@ -82,12 +91,12 @@ impl Span {
         span
     }
 
-    fn include(&mut self, value: f64) {
+    pub fn include(&mut self, value: f64) {
         *self = Self(self.0.min(value.abs()), self.1.max(value.abs()));
     }
 
     /// The power of two that centres the span on 1.
-    fn balance(&self) -> f64 {
+    pub fn balance(&self) -> f64 {
         const EXPONENT_BITS: u64 = 0x7FF << 52;
         if self.1 == 0.0 {
             return 1.0;

@@ -3,12 +3,13 @@
 
 mod dual;
 mod enclosure;
-mod interior;
+mod scout;
 mod inverse;
 mod lifting;
 mod matrix;
 mod program;
 
+pub(super) use scout::Scout;
 pub(super) use dual::Verdict;
 pub(super) use program::{Limits, Program};
 

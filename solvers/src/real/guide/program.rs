@@ -57,16 +57,6 @@ impl Program {
         variable.checked_sub(self.columns).map_or_else(|| Row::variable(variable as Id), |row| self.rows[row].clone())
     }
 
-    /// The value of each row, from those of the columns.
-    pub fn rows_at(&self, columns: &[Rational], watchdog: &mut Watchdog) -> Outcome<Vec<Rational>> {
-        let (point, scale) = over_one_denominator(columns.iter());
-        let value = |row: &Row| {
-            row.charge(watchdog)?;
-            Ok(numerator_at(row, &point, &scale).over(&(&scale * &row.denominator)))
-        };
-        self.rows.iter().map(value).collect()
-    }
-
     /// A lower bound on `objective`, from the multipliers that cancel its basic variables. `None` if they give none.
     pub fn dual_bound(&self, objective: &Row, basic: &[bool], watchdog: &mut Watchdog) -> Outcome<Option<Rational>> {
         let kernel = Kernel::new(self, basic);
@@ -140,6 +130,16 @@ impl Program {
         }
         Ok(Some(numerator_at(&self.objective, &point, &scale).over(&(&scale * &self.objective.denominator))))
     }
+}
+
+/// The value of each row, given that of each variable.
+pub(super) fn evaluate_all<'a>(rows: impl Iterator<Item = &'a Row>, values: &[Rational], watchdog: &mut Watchdog) -> Outcome<Vec<Rational>> {
+    let (point, scale) = over_one_denominator(values.iter());
+    let value = |row: &Row| {
+        row.charge(watchdog)?;
+        Ok(numerator_at(row, &point, &scale).over(&(&scale * &row.denominator)))
+    };
+    rows.map(value).collect()
 }
 
 fn over_one_denominator<'a>(values: impl Iterator<Item = &'a Rational> + Clone) -> (Vec<Int>, Int) {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::real::guide::Guide;
-use crate::real::simplex::Optimum;
+
 
 #[test]
 fn certified_optima_are_the_exact_ones() {
@@ -31,10 +31,7 @@ fn certified_optima_are_the_exact_ones() {
         let program = reals.program(&objective, std::iter::empty());
         let mut guide = Guide::new(program, watchdog).unwrap().unwrap();
         let claimed = guide.infimum(watchdog).unwrap();
-        let exact = match reals.descend(objective, u64::MAX, watchdog).unwrap() {
-            Optimum::Reached(row) => Some(reals.tableau.evaluate(&row).real),
-            Optimum::Unbounded | Optimum::Unfinished => None,
-        };
+        let exact = reals.descend(objective, u64::MAX, watchdog).unwrap().value();
         assert!(claimed.is_none() || claimed == exact, "seed {seed}");
         guide.set_cutoff(f64::INFINITY);
         assert!(
