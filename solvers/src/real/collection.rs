@@ -89,8 +89,10 @@ impl Reals {
                 }
                 needed.extend(entry.constraint.shape.variables().map(|variable| variable.0));
                 needed.extend(entry.helpers.iter().flatten());
-                self.record(entry); } }
-places
+                self.record(entry);
+            }
+        }
+        places
     }
 
     /// Takes the variable out of all rows, if that loses nothing.

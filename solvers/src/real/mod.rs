@@ -106,7 +106,7 @@ impl Reals {
         }
         self.tableau.floor = mark.0;
         self.motions.forget();
-self.scout.take_if(|scout| scout.read > self.log.entries().len());
+        self.scout.take_if(|scout| scout.read > self.log.entries().len());
         self.newly_fixed.retain(|variable| self.tableau.fixed(variable.0).is_some());
     }
 

@@ -29,11 +29,11 @@ pub struct RealRange {
 impl Reals {
     /// The infimum. It binds nothing, and the solver stays usable when the objective is unbounded or non-linear.
     pub fn minimize(&mut self, objective: &RealLinear, watchdog: &mut Watchdog) -> Outcome<Rational> {
-        let row = self.expander.expand(objective.into(), &self.tableau, watchdog)?;
+        let row = Row::from(objective);
         if self.products_bear_on(&row, watchdog)? {
             return Err(Stop::NonLinearObjective);
         }
-        self.infimum(row, watchdog)?.ok_or(Stop::UnboundedObjective)
+        self.infimum(&row, watchdog)?.ok_or(Stop::UnboundedObjective)
     }
 
     /// The exact range of a sum under the linear constraints; waiting products are left out of account.
@@ -81,38 +81,32 @@ impl Reals {
 
     pub(super) fn extreme(&mut self, row: Row, side: Side, watchdog: &mut Watchdog) -> Outcome<Option<Extreme>> {
         let row = if side == Side::Upper { row.negated() } else { row };
-        let original = (self.tableau.strict_bounds + self.log.non_convex > 0).then(|| row.clone());
-        let row = self.expander.expand(row, &self.tableau, watchdog)?;
-        let Some(value) = self.infimum(row, watchdog)? else { return Ok(None) };
-        let strict = match original {
-            Some(row) => !self.admits(row.minus(&value), Relation::Equal, watchdog)?,
-            None => false,
-        };
+        let Some(value) = self.infimum(&row, watchdog)? else { return Ok(None) };
+        let is_closed = self.tableau.strict_bounds + self.log.non_convex == 0;
+        let strict = !is_closed && !self.admits(row.minus(&value), Relation::Equal, watchdog)?;
         Ok(Some(Extreme { value: if side == Side::Upper { -value } else { value }, strict }))
     }
 
-    /// Of a row over parameters. The pivots are taken back, so the rows stay as sparse as they were.
-    pub(super) fn infimum(&mut self, row: Row, watchdog: &mut Watchdog) -> Outcome<Option<Rational>> {
-        let last_step = watchdog.steps + SHORT_DESCENT;
-        let mut optimum = self.probe(|reals| reals.descend(row.clone(), last_step, watchdog))?;
+    /// The pivots are taken back, so the rows stay as sparse as they were.
+    fn infimum(&mut self, objective: &Row, watchdog: &mut Watchdog) -> Outcome<Option<Rational>> {
+        let mut optimum = self.probe(|reals| reals.descend(objective, SHORT_DESCENT, watchdog))?;
         if optimum == Optimum::Unfinished {
-            if let Some(mut guide) = Guide::new(self.program(&row, std::iter::empty()), watchdog)? {
+            if let Some(mut guide) = Guide::new(self.program(objective, &[], watchdog)?.0, watchdog)? {
                 let infimum = guide.infimum(watchdog)?;
                 self.pivots += guide.pivots();
                 if infimum.is_some() {
                     return Ok(infimum);
                 }
             }
-            optimum = self.probe(|reals| reals.descend(row, u64::MAX, watchdog))?;
+            optimum = self.probe(|reals| reals.descend(objective, u64::MAX, watchdog))?;
         }
         Ok(optimum.value())
     }
 
     /// Whether an equation or an inequality agrees with the linear constraints.
     pub(super) fn admits(&mut self, row: Row, relation: Relation, watchdog: &mut Watchdog) -> Outcome<bool> {
-        let outcome = self.probe(|reals| {
-            reals.settle_after(watchdog, |reals, watchdog| reals.impose(row, relation, None, watchdog))
-        });
+        let outcome = self
+            .probe(|reals| reals.settle_after(watchdog, |reals, watchdog| reals.impose(row, relation, None, watchdog)));
         Ok(unless_failed(outcome)?.is_some())
     }
 
@@ -148,11 +142,12 @@ impl Reals {
         (parameters, basics)
     }
 
-    /// Whether a waiting product names anything that is linked to a row over parameters.
+    /// Whether a waiting product names anything that is linked to the row.
     pub(super) fn products_bear_on(&mut self, row: &Row, watchdog: &mut Watchdog) -> Outcome<bool> {
         if self.log.non_convex == 0 {
             return Ok(false);
         }
+        let row = self.expander.expand(row.clone(), &self.tableau, watchdog)?;
         let (linked, _) = self.component(row.variables());
         let is_product = |shape: &Shape| matches!(shape, Shape::Product { .. });
         let entries = self.log.entries().iter().filter(|entry| !entry.constraint.source.hidden);

@@ -37,7 +37,7 @@ impl Reals {
 
     pub(super) fn add(&mut self, constraint: Constraint, watchdog: &mut Watchdog) -> Outcome {
         let index = self.log.next_index();
-        
+
         match &constraint.shape {
             Shape::Linear(sum, Relation::NotEqual) => {
                 let (row, id) = (Row::from(sum), self.tableau.create(Role::NonZero(index)));
@@ -61,8 +61,12 @@ impl Reals {
     /// Requires an equation or an inequality between `row` and zero, on behalf of an entry of the log.
     pub(super) fn impose(
         &mut self,
-        mut row: Row, relation: Relation, entry: Option<u32>, watchdog: &mut Watchdog) -> Outcome {
-let origin = entry.map(|index| self.log.origin(index)).unwrap_or_default();
+        mut row: Row,
+        relation: Relation,
+        entry: Option<u32>,
+        watchdog: &mut Watchdog,
+    ) -> Outcome {
+        let origin = entry.map(|index| self.log.origin(index)).unwrap_or_default();
         row.charge(watchdog)?;
         if relation == Relation::Equal
             && let Some(position) = row.terms.iter().rposition(|term| self.is_fresh(term.variable))

@@ -81,7 +81,8 @@ impl Reals {
                 if may_jump && self.is_costly(obstacle.id, &column) {
                     may_jump = self.jump_inside(entering.id, watchdog)?;
                     self.scout_failures = if may_jump { 0 } else { self.scout_failures + 1 };
-if may_jump { break;
+                    if may_jump {
+                        break;
                     }
                 }
                 stalls = if obstacle.step.is_zero() { stalls + 1 } else { 0 };
@@ -91,8 +92,10 @@ if may_jump { break;
         Ok(())
     }
 
-    /// Moves to a point where a row over parameters is least, unless the watchdog's count passes `last_step` first.
-    pub(super) fn descend(&mut self, mut objective: Row, last_step: u64, watchdog: &mut Watchdog) -> Outcome<Optimum> {
+    /// Moves to a point where a row is least, unless that takes more than `steps`.
+    pub(super) fn descend(&mut self, objective: &Row, steps: u64, watchdog: &mut Watchdog) -> Outcome<Optimum> {
+        let mut objective = self.expander.expand(objective.clone(), &self.tableau, watchdog)?;
+        let last_step = watchdog.steps.saturating_add(steps);
         let mut stalls = 0;
         while let Some(entering) = self.choose_entering(&objective, Side::Lower, stalls > PATIENCE) {
             if watchdog.steps > last_step {
@@ -159,7 +162,8 @@ if may_jump { break;
         column.iter().find(|(id, _)| *id == leaving).is_some_and(|&(_, position)| {
             let row = self.tableau.row(leaving);
             let words = row.terms.len() * (1 + 4 * row.denominator.words()) * (column.len() - 1);
-            words >= COSTLY_PIVOT << self.scout_failures.min(12) && row.terms[position].coefficient.magnitude(0) > 65536.0
+            words >= COSTLY_PIVOT << self.scout_failures.min(12)
+                && row.terms[position].coefficient.magnitude(0) > 65536.0
         })
     }
 

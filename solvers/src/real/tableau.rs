@@ -143,7 +143,7 @@ pub(super) enum Role {
     Slack(u32),
     /// Serves a constraint whose place in the log is unknown.
     Retired,
- NonZero(u32),
+    NonZero(u32),
     Factor(u32),
 }
 

@@ -6,7 +6,7 @@ use crate::real::guide::Guide;
 use crate::real::tableau::Side;
 
 /// A pseudo-cost is trusted after this many observations.
-const RELIABLE: f64 = 4.0;
+const RELIABLE: f64 = 2.0;
 /// Trials stop when this many in a row have found nothing better.
 const LOOKAHEAD: usize = 4;
 

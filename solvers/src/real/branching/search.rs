@@ -12,7 +12,7 @@ use crate::real::guide::Guide;
 use crate::real::optimum::unless_failed;
 use crate::real::row::{Id, Row};
 use crate::real::tableau::Side;
-use crate::real::{RealLinear, RealVar};
+use crate::real::{Extreme, RealLinear, RealRange, RealVar};
 use crate::{Outcome, Rational, Stop};
 
 /// How a node divides in two.
@@ -31,6 +31,8 @@ pub(super) struct Split {
 struct Node {
     /// The ranges that are not the root's.
     changes: Vec<(usize, WholeRange)>,
+    /// The parent's, from which the guide has the least way to go.
+    basis: Vec<u32>,
     bound: f64,
     guess: f64,
     branch: Option<Branch>,
@@ -40,7 +42,7 @@ struct Node {
 
 impl Node {
     fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.changes[..])
+        size_of::<Self>() + size_of_val(&self.changes[..]) + size_of_val(&self.basis[..])
     }
 }
 
@@ -107,12 +109,16 @@ impl<'a> Search<'a> {
             return Err(Stop::Fail);
         }
         let spacing = spacing(&Row::from(&reals.simplified(objective)), &ids).or_else(|| spacing(&goal, &ids));
-        let mut program = reals.program(&goal, rows.iter().flat_map(Row::variables));
+        let wanted: Vec<Id> = whole.iter().map(|variable| variable.0).collect();
+        let (mut program, places) = reals.program(&objective.into(), &wanted, watchdog)?;
+        for (&place, range) in places.iter().zip(&mut root) {
+            let [lower, upper] =
+                program.limits[place].clone().map(|limit| Some(Extreme { value: limit?, strict: false }));
+            *range = range.intersection(&RealRange { lower, upper }.into());
+        }
         referee.narrow(&mut root)?;
-        let mut places = Vec::new();
-        for ((variable, row), range) in whole.iter().zip(&rows).zip(&root) {
-            places.push(program.variable_for(variable.0, row));
-            program.limits[places[places.len() - 1]] = [range.min.clone(), range.max.clone()];
+        for (&place, range) in places.iter().zip(&root) {
+            program.limits[place] = [range.min.clone(), range.max.clone()];
         }
         let mut guide = Guide::new(program, referee.solver().1)?;
         guide.iter_mut().for_each(|guide| guide.set_cutoff(f64::INFINITY));
@@ -148,6 +154,9 @@ impl<'a> Search<'a> {
             for (index, range) in node.changes {
                 self.ranges[index] = range;
             }
+            if let Some(guide) = &mut self.guide {
+                guide.restore(&node.basis, self.referee.solver().1)?;
+            }
             self.dive(node.branch)?;
         }
         self.referee.solver().0.pivots += self.guide.map_or(0, |guide| guide.pivots());
@@ -181,7 +190,8 @@ impl<'a> Search<'a> {
         let changed = self.ranges.iter().enumerate().filter(|&(index, range)| *range != self.root[index]);
         let changes = changed.map(|(index, range)| (index, range.clone())).collect();
         self.nodes += 1;
-        let node = Node { changes, bound, guess, branch, serial: self.nodes };
+        let basis = self.guide.as_ref().map(Guide::basis).unwrap_or_default();
+        let node = Node { changes, basis, bound, guess, branch, serial: self.nodes };
         self.bytes += node.bytes();
         self.open.push(node);
         let (reals, watchdog) = self.referee.solver();

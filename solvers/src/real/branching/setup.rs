@@ -59,8 +59,8 @@ impl Reals {
                     }
                 }
             }
-            let row = reals.expander.expand(objective.into(), &reals.tableau, watchdog)?;
-            let infimum = reals.descend(row, u64::MAX, watchdog)?.value();
+
+            let infimum = reals.descend(&objective.into(), u64::MAX, watchdog)?.value();
             let point = whole.iter().map(|variable| reals.sample(*variable, watchdog)).collect::<Outcome<_>>()?;
             Ok(Relaxation { infimum, point })
         })

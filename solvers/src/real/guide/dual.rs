@@ -68,8 +68,7 @@ pub(super) struct DualSimplex {
     pub basis: Basis,
     pub pivots: u64,
     costs: Vec<f64>,
-    /// Stands in for a missing bound that a cost pulls toward.
-    far: f64,
+
     /// How each variable moves the one that was last chosen to leave.
     pub pivot_row: Vec<f64>,
     column: Vec<f64>,
@@ -92,7 +91,7 @@ impl DualSimplex {
         };
         let (costs, pivot_row, drift) = (matrix.costs.clone(), vec![0.0; count], vec![0.0; rows]);
         let (column, moves, candidates) = Default::default();
-        Self { matrix, bounds, basis, pivots: 0, costs, far: 0.0, pivot_row, column, drift, moves, candidates }
+        Self { matrix, bounds, basis, pivots: 0, costs, pivot_row, column, drift, moves, candidates }
     }
 
     /// Changes the costs by about `amount` of themselves, which breaks ties. A variable with a cost and one bound is
@@ -129,27 +128,34 @@ impl DualSimplex {
     }
 
     pub fn solve(&mut self, cutoff: f64, most_pivots: usize, watchdog: &mut Watchdog) -> Outcome<Verdict> {
-        let mut went_far = self.place_nonbasic_variables();
+        if !self.place_nonbasic_variables() {
+            // Phase one (Fourer): within these small bounds, the optimal basis is dual feasible if any is.
+            let unit = |bounds: &[f64; 2]| bounds.map(|bound| if bound.is_finite() { 0.0 } else { bound.signum() });
+            let small = self.bounds.iter().map(unit).collect();
+            let bounds = std::mem::replace(&mut self.bounds, small);
+            self.place_nonbasic_variables();
+            self.recompute();
+            let outcome = self.iterate(f64::INFINITY, most_pivots, watchdog);
+            self.bounds = bounds;
+            outcome?;
+            if !self.place_nonbasic_variables() {
+                return Ok(Verdict::Unclear);
+            }
+        }
+        self.iterate(cutoff, most_pivots, watchdog)
+    }
+
+    fn iterate(&mut self, cutoff: f64, most_pivots: usize, watchdog: &mut Watchdog) -> Outcome<Verdict> {
         for _ in 0..most_pivots {
             if self.basis.age > PIVOTS_BETWEEN_INVERSIONS + 2 * self.drift.len() {
                 self.invert(watchdog)?;
-                went_far |= self.place_nonbasic_variables();
+                self.place_nonbasic_variables();
             }
-            if self.basis.objective > cutoff && !went_far {
+            if self.basis.objective > cutoff {
                 return Ok(Verdict::CutOff);
             }
             let Some((row, excess)) = self.choose_leaving() else {
-                // Values that have been far away have lost digits.
-                if std::mem::take(&mut went_far) {
-                    self.recompute();
-                    continue;
-                }
-                let adrift = (0..self.bounds.len()).any(|variable| self.pulls_to_infinity(variable));
-                return Ok(if adrift || !self.basis.objective.is_finite() {
-                    Verdict::Unclear
-                } else {
-                    Verdict::Optimal
-                });
+                return Ok(if self.basis.objective.is_finite() { Verdict::Optimal } else { Verdict::Unclear });
             };
             self.compute_pivot_row(row);
             let Some(entering) = self.choose_entering(excess) else {
@@ -161,14 +167,9 @@ impl DualSimplex {
         Ok(Verdict::Unclear)
     }
 
-    fn pulls_to_infinity(&self, variable: usize) -> bool {
-        let cost = self.basis.reduced_costs[variable];
-        cost.abs() > 100.0 * DUAL_TOLERANCE && self.bounds[variable][usize::from(cost < 0.0)].is_infinite()
-    }
-
-    /// Puts each at the bound that its reduced cost asks for. Returns whether any such bound is missing.
+    /// Puts each at the bound that its reduced cost asks for, and says whether all have that bound.
     fn place_nonbasic_variables(&mut self) -> bool {
-        let mut went_far = false;
+        let mut feasible = true;
         for variable in 0..self.bounds.len() {
             if self.basis.is_basic[variable] {
                 continue;
@@ -176,14 +177,9 @@ impl DualSimplex {
             let (cost, value) = (self.basis.reduced_costs[variable], self.basis.values[variable]);
             let [lower, upper] = self.bounds[variable];
             let wanted = if cost < 0.0 { upper } else { lower };
+            feasible &= wanted.is_finite() | (cost.abs() < 100.0 * DUAL_TOLERANCE);
             let target = if cost.abs() > 10.0 * DUAL_TOLERANCE && wanted.is_finite() {
                 wanted
-            } else if self.pulls_to_infinity(variable) {
-                if !std::mem::replace(&mut went_far, true) {
-                    let finite = self.bounds.iter().flatten().filter(|bound| bound.is_finite());
-                    self.far = 1e5 * finite.fold(1.0, |largest, bound| bound.abs().max(largest));
-                }
-                self.far.copysign(wanted)
             } else if value == upper || (lower.is_infinite() && upper.is_finite()) {
                 upper
             } else if lower.is_finite() {
@@ -196,7 +192,7 @@ impl DualSimplex {
             }
         }
         self.follow_moves();
-        went_far
+        feasible
     }
 
     fn move_to(&mut self, variable: usize, target: f64) {
@@ -315,26 +311,34 @@ impl DualSimplex {
         basis.inverse.pivot(row, &self.column)
     }
 
-    /// Builds the inverse afresh. A column that has become dependent leaves the basis.
+    /// Builds the inverse afresh.
     fn invert(&mut self, watchdog: &mut Watchdog) -> Outcome {
         let (basis, columns, rows) = (&mut self.basis, self.matrix.columns(), self.drift.len());
-        let mut wanted: Vec<usize> = basis.heads.iter().copied().filter(|&head| head < columns).collect();
-        wanted.sort_by_key(|&column| self.matrix.by_variable[column].len());
-        let mut open: Vec<usize> = (0..rows).filter(|row| !basis.is_basic[columns + row]).collect();
-        (basis.inverse, basis.heads, basis.age) = (Inverse::new(rows), (columns..columns + rows).collect(), 0);
-        for column in wanted {
-            basis.inverse.times(&self.matrix.by_variable[column], &mut self.column);
+        let wanted = std::mem::replace(&mut basis.heads, (columns..columns + rows).collect());
+        (basis.inverse, basis.age) = (Inverse::new(rows), 0);
+        basis.is_basic.iter_mut().enumerate().for_each(|(variable, basic)| *basic = variable >= columns);
+        self.adopt(wanted, watchdog)
+    }
+
+    /// Pivots straight to another basis, leaving out any variable that would make it singular.
+    pub fn adopt(&mut self, mut wanted: Vec<usize>, watchdog: &mut Watchdog) -> Outcome {
+        let basis = &mut self.basis;
+        let mut stays = vec![false; self.bounds.len()];
+        wanted.iter().for_each(|&variable| stays[variable] = true);
+        let mut open: Vec<usize> = (0..basis.heads.len()).filter(|&row| !stays[basis.heads[row]]).collect();
+        wanted.retain(|&variable| !basis.is_basic[variable]);
+        wanted.sort_by_key(|&variable| self.matrix.by_variable[variable].len());
+        for variable in wanted {
+            basis.inverse.times(&self.matrix.by_variable[variable], &mut self.column);
             let size = |place: &usize| self.column[open[*place]].abs();
-            match (0..open.len()).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|place| size(place) > 1e-11) {
-                Some(place) => {
-                    let row = open.swap_remove(place);
-                    basis.heads[row] = column;
-                    watchdog.spend(1 + (rows + basis.inverse.pivot(row, &self.column) / 4) as u64 / 32)?;
-                }
-                None => basis.is_basic[column] = false,
+            let largest = (0..open.len()).max_by(|a, b| size(a).total_cmp(&size(b)));
+            if let Some(place) = largest.filter(|place| size(place) > SMALLEST_PIVOT) {
+                let row = open.swap_remove(place);
+                (basis.is_basic[basis.heads[row]], basis.is_basic[variable]) = (false, true);
+                basis.heads[row] = variable;
+                watchdog.spend(1 + (basis.heads.len() + basis.inverse.pivot(row, &self.column) / 4) as u64 / 32)?;
             }
         }
-        open.into_iter().for_each(|row| basis.is_basic[columns + row] = true);
         self.recompute();
         Ok(())
     }

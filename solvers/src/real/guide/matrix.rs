@@ -56,7 +56,13 @@ impl Matrix {
         let by_row = (columns..columns + rows).map(|variable| vec![(variable as u32, -1.0)]).collect();
         let mut by_variable = vec![Entries::new(); columns];
         by_variable.extend((0..rows).map(|row| vec![(row as u32, -1.0)]));
-        Self { by_row, by_variable, costs: vec![0.0; columns + rows], scales: vec![1.0; columns + rows], cost_scale: 1.0 }
+        Self {
+            by_row,
+            by_variable,
+            costs: vec![0.0; columns + rows],
+            scales: vec![1.0; columns + rows],
+            cost_scale: 1.0,
+        }
     }
 
     pub fn columns(&self) -> usize {

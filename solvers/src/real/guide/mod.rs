@@ -3,15 +3,16 @@
 
 mod dual;
 mod enclosure;
-mod scout;
+mod extraction;
 mod inverse;
 mod lifting;
 mod matrix;
 mod program;
+mod scout;
 
-pub(super) use scout::Scout;
 pub(super) use dual::Verdict;
 pub(super) use program::{Limits, Program};
+pub(super) use scout::Scout;
 
 use super::tableau::Side;
 use crate::{Outcome, Rational, Watchdog};
@@ -95,6 +96,15 @@ impl Guide {
 
     pub fn solve(&mut self, cutoff: f64, watchdog: &mut Watchdog) -> Outcome<Verdict> {
         self.simplex.solve(cutoff, 200 + 20 * self.program.rows.len() + self.program.columns, watchdog)
+    }
+
+    /// The basic variables, for [`Self::restore`].
+    pub fn basis(&self) -> Vec<u32> {
+        self.simplex.basis.heads.iter().map(|&head| head as u32).collect()
+    }
+
+    pub fn restore(&mut self, basis: &[u32], watchdog: &mut Watchdog) -> Outcome {
+        self.simplex.adopt(basis.iter().map(|&head| head as usize).collect(), watchdog)
     }
 
     pub fn estimate(&self) -> f64 {

@@ -1,7 +1,7 @@
-//! An exact copy of part of the tableau as a linear program, and what can be proved of it from a basis.
+//! An exact linear program, and what can be proved of it from a basis.
 
 use super::lifting::{self, Equation, Solution};
-use crate::real::Reals;
+
 use crate::real::integer::Int;
 use crate::real::row::{Id, Row};
 use crate::real::tableau::Side;
@@ -11,48 +11,13 @@ pub(in crate::real) type Limits = [Option<Rational>; 2];
 
 /// Variables are numbered columns first, then rows. Bounds are closed, which changes no infimum.
 pub(in crate::real) struct Program {
-    /// The solver's variable for each column, then for each row that is not an added one.
-    pub ids: Vec<Id>,
     pub columns: usize,
     pub rows: Vec<Row>,
     pub limits: Vec<Limits>,
     pub objective: Row,
 }
 
-impl Reals {
-    /// All that inequalities link to the objective or to the `seeds`, which are parameters.
-    pub(in crate::real) fn program(&mut self, objective: &Row, seeds: impl Iterator<Item = Id>) -> Program {
-        let (mut ids, basics) = self.component(objective.variables().chain(seeds));
-        let columns = ids.len();
-        ids.extend(basics);
-        let limit = |id: Id, side| self.tableau[id].bound(side).map(|bound| bound.at.real.clone());
-        let limits = ids.iter().map(|&id| Side::BOTH.map(|side| limit(id, side))).collect();
-        let rows = ids[columns..].iter().map(|&id| renumbered(self.tableau.row(id), &ids[..columns])).collect();
-        Program { objective: renumbered(objective, &ids[..columns]), ids, columns, rows, limits }
-    }
-}
-
-fn renumbered(row: &Row, parameters: &[Id]) -> Row {
-    let mut row = row.clone();
-    for term in &mut row.terms {
-        term.variable = parameters.partition_point(|&id| id < term.variable) as Id;
-    }
-    row
-}
-
 impl Program {
-    /// The program's variable for one of the solver's, whose row over parameters is added if need be.
-    pub fn variable_for(&mut self, id: Id, expanded: &Row) -> usize {
-        let (columns, rows) = self.ids.split_at(self.columns);
-        columns.binary_search(&id).or_else(|_| rows.binary_search(&id).map(|row| self.columns + row)).unwrap_or_else(
-            |_| {
-                self.rows.push(renumbered(expanded, columns));
-                self.limits.push([None, None]);
-                self.limits.len() - 1
-            },
-        )
-    }
-
     pub fn row_of(&self, variable: usize) -> Row {
         variable.checked_sub(self.columns).map_or_else(|| Row::variable(variable as Id), |row| self.rows[row].clone())
     }
@@ -133,7 +98,11 @@ impl Program {
 }
 
 /// The value of each row, given that of each variable.
-pub(super) fn evaluate_all<'a>(rows: impl Iterator<Item = &'a Row>, values: &[Rational], watchdog: &mut Watchdog) -> Outcome<Vec<Rational>> {
+pub(super) fn evaluate_all<'a>(
+    rows: impl Iterator<Item = &'a Row>,
+    values: &[Rational],
+    watchdog: &mut Watchdog,
+) -> Outcome<Vec<Rational>> {
     let (point, scale) = over_one_denominator(values.iter());
     let value = |row: &Row| {
         row.charge(watchdog)?;

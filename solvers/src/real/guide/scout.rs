@@ -44,7 +44,9 @@ struct PostedRow {
 /// Bounds on single variables are read from the tableau instead.
 fn as_row(entry: &Entry) -> Option<(&RealLinear, Relation)> {
     match &entry.constraint.shape {
-        Shape::Linear(sum, relation) if *relation != Relation::NotEqual && sum.terms.len() > 1 => Some((sum, *relation)),
+        Shape::Linear(sum, relation) if *relation != Relation::NotEqual && sum.terms.len() > 1 => {
+            Some((sum, *relation))
+        }
         _ => None,
     }
 }
@@ -64,7 +66,8 @@ impl Scout {
         let matrix = Matrix::blank(with_spare(rows), with_spare(tableau.variables.len()));
         let count = matrix.by_variable.len();
         let simplex = DualSimplex::new(matrix, vec![[f64::NEG_INFINITY, f64::INFINITY]; count]);
-        let mut scout = Self { simplex, columns: HashMap::new(), rows: Vec::new(), cramped: vec![false; count], read: 0 };
+        let mut scout =
+            Self { simplex, columns: HashMap::new(), rows: Vec::new(), cramped: vec![false; count], read: 0 };
         scout.catch_up(log, tableau).then_some(scout)
     }
 
@@ -123,7 +126,8 @@ impl Scout {
             match self.simplex.solve(f64::INFINITY, 200 + 20 * self.rows.len(), watchdog)? {
                 // The bounds that clash may be equations in disguise, which the tableau has already done away with.
                 Verdict::Infeasible { .. } => {
-                    let clashing = self.simplex.pivot_row.iter().zip(&mut cramped).filter(|(rate, _)| rate.abs() > 1e-9);
+                    let clashing =
+                        self.simplex.pivot_row.iter().zip(&mut cramped).filter(|(rate, _)| rate.abs() > 1e-9);
                     if clashing.fold(true, |all, (_, cramped)| all & std::mem::replace(cramped, true)) {
                         return Ok(false);
                     }
@@ -175,9 +179,15 @@ impl Reals {
             values[id as usize] = scout.value(id, tableau).unwrap_or_else(|| tableau[id].value.real.clone());
         }
         let rows = evaluate_all(basics.iter().map(|&id| tableau.row(id)), &values, watchdog)?;
-        let point: Vec<_> = parameters.iter().map(|&id| (id, values[id as usize].clone())).chain(basics.into_iter().zip(rows)).collect();
+        let point: Vec<_> = parameters
+            .iter()
+            .map(|&id| (id, values[id as usize].clone()))
+            .chain(basics.into_iter().zip(rows))
+            .collect();
         let inside = |(id, value): &(Id, Rational)| {
-            Side::BOTH.into_iter().all(|side| tableau[*id].bound(side).is_none_or(|bound| side.beyond(&bound.at.real, value)))
+            Side::BOTH
+                .into_iter()
+                .all(|side| tableau[*id].bound(side).is_none_or(|bound| side.beyond(&bound.at.real, value)))
         };
         let accepted = point.iter().all(inside);
         for (id, value) in point.into_iter().filter(|_| accepted) {

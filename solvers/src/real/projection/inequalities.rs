@@ -6,14 +6,14 @@ use super::system::{Line, System};
 use crate::real::row::{Id, Row};
 use crate::real::tableau::Side;
 use crate::real::{Reals, Source};
-use crate::{Outcome, Relation, Watchdog};
+use crate::{Limit, Outcome, Relation, Stop, Watchdog};
 
 /// The most pairs of bounds that eliminating one variable may combine.
 const MOST_PAIRS: usize = 1000;
 /// How far the number of constraints may grow beyond twice what it was.
 const SPARE_LINES: usize = 100;
-/// The steps after which a group of variables is left as it is.
-const EFFORT: u64 = 2_000_000;
+/// The steps that elimination may take in one group of variables, and again the search for redundant constraints.
+const EFFORT: u64 = 1_000_000;
 
 /// The lines that name a variable.
 #[derive(Default)]
@@ -100,7 +100,7 @@ impl Projector<'_> {
             _ => self.eliminate_all(component, hidden)?,
         }
         self.system.sharpen(&self.system.lines_of(component));
-        self.prune(component)
+        self.prune(component, self.watchdog.steps + EFFORT)
     }
 
     fn remove(&mut self, lines: &[usize]) {
@@ -144,7 +144,7 @@ impl Projector<'_> {
             } else if progressed {
                 pruned = false;
             } else if !std::mem::replace(&mut pruned, true) {
-                self.prune(component)?;
+                self.prune(component, last_step)?;
             } else {
                 let candidates = hidden.iter().filter_map(|&id| Some((id, self.system.uses(id)?)));
                 let Some((id, uses)) = candidates.min_by_key(|(_, uses)| uses.growth()) else { break };
@@ -185,8 +185,9 @@ impl Projector<'_> {
         Ok(())
     }
 
-    /// Removes each inequality and disequality that the rest imply, the later ones first.
-    fn prune(&mut self, component: &[Id]) -> Outcome {
+    /// Removes each inequality and disequality that the rest imply, the later ones first, until the watchdog
+    /// counts `last_step`: a very long answer had better repeat itself than keep everyone waiting.
+    fn prune(&mut self, component: &[Id], last_step: u64) -> Outcome {
         let lines = self.system.lines_of(component).into_iter().rev();
         let comparisons = lines.filter(|&index| self.system.line(index).relation.is_some());
         let (equations, others): (Vec<_>, Vec<_>) =
@@ -195,10 +196,12 @@ impl Projector<'_> {
             return Ok(());
         }
         let mark = self.solver.mark();
-        self.assume(&equations)?;
-        self.prune_among(&others)?;
+        let limit = self.watchdog.max_steps;
+        self.watchdog.max_steps = limit.min(last_step);
+        let outcome = self.assume(&equations).and_then(|()| self.prune_among(&others));
+        self.watchdog.max_steps = limit;
         self.solver.undo(mark);
-        Ok(())
+        if outcome == Err(Stop::Limit(Limit::Steps)) { self.watchdog.look() } else { outcome }
     }
 
     /// The solver holds all lines but these. Halving posts each line a logarithmic number of times.

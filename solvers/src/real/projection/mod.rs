@@ -45,7 +45,7 @@ impl Numbering {
 
 impl Reals {
     /// What the constraints that are not hidden say about `shown`, with fixed variables replaced by their values and
-    /// nothing said twice. Other variables remain only where a product or a disequality needs them, or where
+    /// nothing said twice, unless finding that out takes very long. Other variables remain only where a product or a disequality needs them, or where
     /// eliminating them would make the result much longer.
     ///
     /// Equations come first, each solved for its first term, whose coefficient is 1. Then come bounds, also with

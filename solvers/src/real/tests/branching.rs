@@ -117,6 +117,41 @@ fn knapsacks_agree_with_enumeration() {
     }
 }
 
+/// Larger than elimination can check, with free and one-sided reals, so that every kind of proof is needed.
+#[test]
+fn larger_problems_agree_with_the_exact_simplex_on_every_vector() {
+    let all_vectors = vectors(4, 0, 2);
+    for seed in 0..seeds(40) {
+        println!("seed {seed}");
+        let (mut random, mut reals, watchdog) = (Rng::with_seed(seed), Reals::new(), &mut Watchdog::default());
+        let all = variables(&mut reals, 10);
+        let (whole, size) = (&all[..4], [2, 9, 100_000][seed as usize % 3]);
+        whole.iter().for_each(|&variable| drop(confine(&mut reals, variable, 0, 2)));
+        all[4..8].iter().for_each(|&variable| post(&mut reals, sum(&[(1, variable)], 0), GreaterOrEqual).unwrap());
+        // A sum of what must not be negative has a lower bound.
+        let mut objective = sum(&[(-size, whole[0]), (size, whole[1])], 0);
+        for _ in 0..14 {
+            let terms: Vec<_> =
+                all.iter().map(|&variable| (random.i64(-size..=size) * random.i64(0..2), variable)).collect();
+            let (relation, slack) =
+                if random.u32(..8) == 0 { (Equal, 0) } else { (GreaterOrEqual, random.i64(0..size)) };
+            let at_halves = Rational::from(terms.iter().map(|term| term.0).sum::<i64>()) * number("-0.5");
+            let row = plus(&sum(&terms, slack), &[], &at_halves);
+            if random.bool() {
+                objective = plus(&objective, &row.terms, &row.constant);
+            }
+            post(&mut reals, row, relation).unwrap();
+        }
+        let cost = |values: &[Rational]| {
+            let mut reals = reals.clone();
+            let fixed = whole.iter().zip(values).map(|(variable, value)| equals(*variable, value));
+            fixed.into_iter().try_for_each(|(sum, relation)| post(&mut reals, sum, relation)).ok()?;
+            reals.descend(&(&objective).into(), u64::MAX, &mut Watchdog::default()).unwrap().value()
+        };
+        check(reals.clone().bb_minimize(&objective, whole, watchdog), &all_vectors, &cost);
+    }
+}
+
 #[test]
 fn endless_ranges() {
     let (mut reals, watchdog) = (Reals::new(), &mut Watchdog::default());

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::real::guide::Guide;
-
+use crate::real::row::Row;
 
 #[test]
 fn certified_optima_are_the_exact_ones() {
@@ -27,11 +27,15 @@ fn certified_optima_are_the_exact_ones() {
             let (relation, slack) = if random.u32(..10) == 0 { (Equal, 0) } else { (GreaterOrEqual, random.i64(0..3)) };
             post(&mut reals, plus(&row(&mut random), &[], &slack.into()), relation).unwrap();
         }
-        let objective = reals.expander.expand((&row(&mut random)).into(), &reals.tableau, watchdog).unwrap();
-        let program = reals.program(&objective, std::iter::empty());
-        let mut guide = Guide::new(program, watchdog).unwrap().unwrap();
+        let objective = Row::from(&row(&mut random));
+        let program = if seed % 2 == 0 {
+            reals.program(&objective, &[], watchdog)
+        } else {
+            reals.posted_program(&objective, &[], watchdog)
+        };
+        let mut guide = Guide::new(program.unwrap().0, watchdog).unwrap().unwrap();
         let claimed = guide.infimum(watchdog).unwrap();
-        let exact = reals.descend(objective, u64::MAX, watchdog).unwrap().value();
+        let exact = reals.descend(&objective, u64::MAX, watchdog).unwrap().value();
         assert!(claimed.is_none() || claimed == exact, "seed {seed}");
         guide.set_cutoff(f64::INFINITY);
         assert!(
