@@ -86,7 +86,7 @@ impl Machine {
             Open | Close | Put | Get | AtEnd if self.observer.is_some() => self.io_once(primitive, a, b)?,
             Open | Close | Put | Get | AtEnd => self.io_primitive(primitive, a, b)?,
             AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality
-            | Lex => self.global(primitive, arguments)?,
+            | Lex | Maximum | Minimum => self.global(primitive, arguments)?,
             _ => self.arithmetic(primitive, &arguments[..primitive.arity()])?,
         };
         Ok(Next::Return(value))
