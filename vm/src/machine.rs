@@ -227,6 +227,11 @@ impl Machine {
         })
     }
 
+    /// After an answer: whether anything is left to try.
+    pub fn has_choices(&self) -> bool {
+        !self.heap.choices.is_empty()
+    }
+
     fn abandon(&mut self) {
         self.heap.cut(0);
         self.deepening = None;

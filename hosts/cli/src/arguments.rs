@@ -14,7 +14,7 @@ use crate::report::{self, Failure};
 #[command(name = "toy", version, after_help = EXIT_STATUS)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 an answer, or done; 1 no answer; 2 wrong usage or a bad file; \
@@ -24,6 +24,8 @@ const EXIT_STATUS: &str = "Exit status: 0 an answer, or done; 1 no answer; 2 wro
 pub enum Command {
     /// Solve a goal, or evaluate an expression
     Run(Run),
+    /// Solve goals one after another; also plain `toy`
+    Repl(crate::repl::Arguments),
     /// Compile source to bytecode
     Compile {
         #[command(flatten)]

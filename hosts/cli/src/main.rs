@@ -3,6 +3,7 @@
 mod arguments;
 mod files;
 mod output;
+mod repl;
 mod report;
 mod run;
 
@@ -13,9 +14,10 @@ use clap::Parser;
 use report::Status;
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let outcome = match Arguments::parse().command.unwrap_or_else(|| Command::Repl(Parser::parse_from(["repl"]))) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Compile { source, output } => files::compile(&source, output),
+        Command::Repl(arguments) => repl::run(&arguments),
         Command::Check { file } => files::check(&file),
         Command::Asm { file, output } => files::assemble(&file, output),
         Command::Disasm { file, output } => files::disassemble(&file, output),

@@ -11,6 +11,7 @@ pub struct Answers {
     /// An error if it could not start, until that has been reported.
     machine: Result<Box<Machine>, Option<Error>>,
     has_ended: bool,
+    gave_last_answer: bool,
 }
 
 /// What came of `Answers::advance`.
@@ -45,7 +46,7 @@ impl Answers {
         let program = query.program.clone();
         let machine = Machine::new(program.loaded.clone(), query.task.clone(), options.for_machine());
         let machine = machine.map(Box::new).map_err(|fault| Some(Error::from_fault(fault, &program)));
-        Self { program, style: options.style, machine, has_ended: false }
+        Self { program, style: options.style, machine, has_ended: false, gave_last_answer: false }
     }
 
     /// Looks for the next answer for about this many steps, so that the caller can do other things in between.
@@ -60,6 +61,7 @@ impl Answers {
             Status::Paused => Ok(Progress::Searching),
             Status::Exhausted => Ok(Progress::Done),
         });
+        self.gave_last_answer = matches!(progress, Ok(Progress::Answer(_))) && !machine.has_choices();
         self.has_ended = matches!(progress, Ok(Progress::Done) | Err(_));
         progress.map_err(|fault| Error::from_fault(fault, &self.program))
     }
@@ -96,6 +98,11 @@ impl Iterator for Answers {
                 Err(error) => return Some(Err(error)),
             }
         }
+    }
+
+    /// The upper bound is 0 once it is known, without more search, that no answer follows.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, (self.has_ended || self.gave_last_answer).then_some(0))
     }
 }
 

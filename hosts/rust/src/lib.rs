@@ -13,6 +13,8 @@ mod answers;
 #[cfg(feature = "compiler")]
 mod compiler;
 mod error;
+#[cfg(feature = "compiler")]
+mod inspect;
 mod json;
 mod options;
 mod program;
