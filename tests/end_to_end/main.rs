@@ -3,5 +3,7 @@
 mod case;
 mod cases;
 mod command;
+mod library;
 mod mutations;
+mod repl;
 mod toy_command;

@@ -121,6 +121,9 @@ impl<'a> Resolver<'a, '_> {
 
     fn apply(&mut self, function: &Expr<'a>, arguments: &[Expr<'a>], span: Span) -> Term<'a> {
         let (function, arguments) = (self.expression(function), self.expressions(arguments));
+        if let Some(term) = self.older_call(function, arguments, span) {
+            return term;
+        }
         let kind = match function.kind {
             TermKind::Symbol(mention, []) => TermKind::Symbol(mention, arguments),
             TermKind::Symbol(mention, given) if given.len() + arguments.len() <= self.program.arity(mention.symbol) => {

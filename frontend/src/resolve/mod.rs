@@ -1,6 +1,7 @@
 //! Resolution: finds what each name and variable means, and removes the sugar.
 
 mod expression;
+mod older;
 mod operators;
 mod pattern;
 mod sugar;
