@@ -306,7 +306,8 @@ impl<'a, 'p> Resolver<'a, 'p> {
         let help = (variables.min().map(|variable| format!("did you mean the variable `{variable}`?")))
             .or_else(|| habits::foreign_name(name.text).map(Into::into))
             .or_else(|| habits::run_together(name.text))
-            .or_else(|| suggest(name.text, self.program.visible_names()));
+            .or_else(|| suggest(name.text, self.program.visible_names()))
+            .or_else(|| (is_word && name.text.len() <= 2).then(|| "a variable begins with a capital letter".into()));
         problem.maybe_help(help)
     }
 }
