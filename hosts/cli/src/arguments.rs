@@ -26,6 +26,13 @@ pub enum Command {
     Run(Run),
     /// Solve goals one after another; also plain `toy`
     Repl(crate::repl::Arguments),
+    /// Step through a run, forwards and backwards
+    Debug {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        solving: Solving,
+    },
     /// Compile source to bytecode
     Compile {
         #[command(flatten)]
@@ -53,7 +60,7 @@ pub enum Command {
 }
 
 /// A program and what to ask of it.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Source {
     /// A .toy, .tbc or .tasm file
     pub file: PathBuf,
@@ -84,6 +91,12 @@ pub struct Run {
     /// Report the work done, on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Print each step under the name of its rule in the calculus, on standard error
+    #[arg(long)]
+    pub trace: bool,
+    /// Draw the search tree
+    #[arg(long, value_name = "FILE.svg")]
+    pub tree: Option<PathBuf>,
     #[command(flatten)]
     pub solving: Solving,
 }

@@ -1,11 +1,16 @@
 //! The `toy` command.
 
 mod arguments;
+mod debug;
 mod files;
 mod output;
+mod progress;
 mod repl;
 mod report;
 mod run;
+mod text;
+mod trace;
+mod tree;
 
 use std::process::ExitCode;
 
@@ -16,6 +21,7 @@ use report::Status;
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command.unwrap_or_else(|| Command::Repl(Parser::parse_from(["repl"]))) {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Debug { source, solving } => debug::debug(&source, &solving),
         Command::Compile { source, output } => files::compile(&source, output),
         Command::Repl(arguments) => repl::run(&arguments),
         Command::Check { file } => files::check(&file),

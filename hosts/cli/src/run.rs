@@ -2,35 +2,75 @@
 
 use std::time::Instant;
 
-use toy::{Answers, Cancel};
+use toy::{Answer, Answers, Cancel, Progress, Statistics};
 
 use crate::Outcome;
 use crate::arguments::Run;
 use crate::output::Output;
+use crate::progress::ProgressLine;
 use crate::report::{self, Status};
+use crate::trace::{self, Tracer};
+
+/// How many steps are taken between two looks at the clock.
+const STEPS_OF_A_SLICE: u64 = 1 << 18;
+
+/// Where answers come from.
+pub trait Search {
+    fn next_answer(&mut self, progress: &ProgressLine) -> Outcome<Option<Answer>>;
+
+    fn statistics(&self) -> Statistics;
+
+    /// Called once, however the search ended.
+    fn finish(&mut self) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+impl Search for Answers {
+    fn next_answer(&mut self, progress: &ProgressLine) -> Outcome<Option<Answer>> {
+        loop {
+            match self.advance(STEPS_OF_A_SLICE)? {
+                Progress::Answer(answer) => return Ok(Some(answer)),
+                Progress::Searching => progress.update(|| Answers::statistics(self)),
+                _ => return Ok(None),
+            }
+        }
+    }
+
+    fn statistics(&self) -> Statistics {
+        Answers::statistics(self)
+    }
+}
 
 pub fn run(arguments: &Run) -> Outcome {
     let options = arguments.solving.options()?;
-    let query = arguments.source.query()?;
+    let is_watched = arguments.trace || arguments.tree.is_some();
+    let query = if is_watched { trace::as_written(&arguments.source) } else { arguments.source.query() }?;
     let (output, cancel) = (Output::new(), Cancel::new());
     cancel_on_signal(&cancel);
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
     let started = Instant::now();
+    let progress = ProgressLine::new(output.clone(), !arguments.trace);
     let options =
-        options.console(output.clone()).cancel(&cancel).count_only(arguments.count && arguments.limit.is_none());
-    let mut answers = query.answers_with(&options);
-    let outcome = print_answers(&mut answers, arguments, query.is_action(), &output);
+        options.console(progress.clone()).cancel(&cancel).count_only(arguments.count && arguments.limit.is_none());
+    let mut search: Box<dyn Search> = match is_watched {
+        true => Box::new(Tracer::new(&query, &options, arguments, output.clone())?),
+        false => Box::new(query.answers_with(&options)),
+    };
+    let outcome = print_answers(&mut *search, arguments, query.is_action(), &progress);
+    progress.clear();
+    let finished = search.finish();
     output.flush()?;
     if arguments.stats {
-        report::statistics(&answers.statistics(), started.elapsed());
+        report::statistics(&search.statistics(), started.elapsed());
     }
-    outcome
+    outcome.and_then(|status| finished.map(|()| status))
 }
 
 /// A run that does not heed the signal at once, as when it waits for input, is ended without more ado.
-fn cancel_on_signal(cancel: &Cancel) {
+pub fn cancel_on_signal(cancel: &Cancel) {
     let cancel = cancel.clone();
     // Without a handler the signal still ends the process.
     let _ = ctrlc::set_handler(move || {
@@ -40,20 +80,21 @@ fn cancel_on_signal(cancel: &Cancel) {
     });
 }
 
-fn print_answers(answers: &mut Answers, arguments: &Run, is_action: bool, output: &Output) -> Outcome {
-    let limit = arguments.limit.map_or(usize::MAX, |limit| limit as usize);
-    for answer in answers.by_ref().take(limit) {
-        match answer? {
-            _ if arguments.count || is_action => {}
-            answer if arguments.json => output.line(answer.to_json())?,
-            answer => output.line(answer)?,
+fn print_answers(search: &mut dyn Search, arguments: &Run, is_action: bool, progress: &ProgressLine) -> Outcome {
+    for _ in 0..arguments.limit.unwrap_or(u64::MAX) {
+        match search.next_answer(progress)? {
+            None => break,
+            Some(_) if arguments.count || is_action => {}
+            Some(answer) if arguments.json => progress.line(answer.to_json())?,
+            Some(answer) => progress.line(answer)?,
         }
+        progress.update(|| search.statistics());
     }
-    let count = answers.statistics().answers;
+    let count = search.statistics().answers;
     if arguments.count {
-        output.line(count)?;
+        progress.line(count)?;
     } else if count == 0 && !arguments.json {
-        output.line("no")?;
+        progress.line("no")?;
     }
     Ok(if count == 0 { Status::NoAnswer } else { Status::Done })
 }

@@ -19,6 +19,7 @@ mod json;
 mod options;
 mod program;
 mod query;
+pub mod stepper;
 
 pub use answer::Answer;
 pub use answers::{Answers, Progress, Statistics};
