@@ -1,12 +1,14 @@
 //! A running query.
 
-use toy_vm::{Machine, Status, Style};
+use toy_vm::{Machine, Status, Style, Task};
 
-use crate::{Answer, Error, Options, Program, Query, Result};
+use crate::error::guarded;
+use crate::{Answer, Error, Options, Query, Result};
 
 /// The answers of a query, found as they are asked for. An error is the last item.
 pub struct Answers {
-    program: Program,
+    /// With its arguments only if answers have to be matched against them.
+    query: Query,
     style: Style,
     /// An error if it could not start, until that has been reported.
     machine: Result<Box<Machine>, Option<Error>>,
@@ -43,10 +45,12 @@ pub struct Statistics {
 
 impl Answers {
     pub(crate) fn new(query: &Query, options: &Options) -> Self {
-        let program = query.program.clone();
-        let machine = Machine::new(program.loaded.clone(), query.task.clone(), options.for_machine());
-        let machine = machine.map(Box::new).map_err(|fault| Some(Error::from_fault(fault, &program)));
-        Self { program, style: options.style, machine, has_ended: false, gave_last_answer: false }
+        let Query { program, task, interface } = query;
+        let machine = Machine::new(program.loaded.clone(), task.clone(), query.machine_options(options));
+        let machine = machine.map(Box::new).map_err(|fault| Some(Error::from_fault(fault, program)));
+        let arguments = if interface.has_inner_variables { task.arguments.clone() } else { Vec::new() };
+        let query = Query { program: program.clone(), task: Task { arguments, ..*task }, interface: interface.clone() };
+        Self { query, style: options.style, machine, has_ended: false, gave_last_answer: false }
     }
 
     /// Looks for the next answer for about this many steps, so that the caller can do other things in between.
@@ -56,16 +60,20 @@ impl Answers {
             Ok(machine) => machine,
             Err(error) => return error.take().map_or(Ok(Progress::Done), Err),
         };
-        let progress = machine.run(steps).and_then(|status| match status {
-            Status::Answer => Ok(Progress::Answer(Answer::new(machine.answer(self.style)?, &self.program, self.style))),
-            Status::Paused => Ok(Progress::Searching),
-            Status::Exhausted => Ok(Progress::Done),
+        let progress = guarded(|| {
+            let progress = machine.run(steps).and_then(|status| match status {
+                Status::Answer => Ok(Progress::Answer(self.query.answer(machine.answer(self.style)?, self.style))),
+                Status::Paused => Ok(Progress::Searching),
+                Status::Exhausted => Ok(Progress::Done),
+            });
+            progress.map_err(|fault| Error::from_fault(fault, &self.query.program))
         });
         self.gave_last_answer = matches!(progress, Ok(Progress::Answer(_))) && !machine.has_choices();
         self.has_ended = matches!(progress, Ok(Progress::Done) | Err(_));
-        progress.map_err(|fault| Error::from_fault(fault, &self.program))
+        progress
     }
 
+    /// Of the search so far.
     pub fn statistics(&self) -> Statistics {
         let Ok(machine) = &self.machine else { return Statistics::default() };
         let toy_vm::Statistics { answers, steps, choices, failures, collections, peak_memory, solvers } =

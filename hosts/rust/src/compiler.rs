@@ -6,6 +6,7 @@ use std::path::Path;
 use toy_bytecode::{FileRole, Place};
 use toy_frontend::{Compiled, Source};
 
+use crate::error::guarded;
 use crate::{Diagnostic, Error, ErrorKind, Program, Query, Result};
 
 /// For what `Program::compile` and `Program::load` do not offer: a goal compiled in, or no optimisation.
@@ -47,8 +48,8 @@ impl Compiler {
     /// Compiles TOY source. Messages call it `name`.
     pub fn text(&self, name: &str, source: &str) -> Result<Program> {
         let text = toy_frontend::decode_source(source.as_bytes());
-        let compiled = toy_frontend::compile(Source::Text { name, text: &text }, self.query(), &self.options());
-        Ok(Program { text: Some(text.into()), ..self.finish(compiled)? })
+        let compiled = || toy_frontend::compile(Source::Text { name, text: &text }, self.query(), &self.options());
+        Ok(Program { text: Some(text.as_str().into()), ..self.finish(compiled)? })
     }
 
     /// Reads a `.tbc`, a `.tasm`, or any other file as TOY source.
@@ -62,7 +63,7 @@ impl Compiler {
         } else if is("tbc") || begins_like_bytecode(path).map_err(unreadable)? {
             Program::read_bytecode(path)?
         } else {
-            return self.finish(toy_frontend::compile(Source::File(path), self.query(), &self.options()));
+            return self.finish(|| toy_frontend::compile(Source::File(path), self.query(), &self.options()));
         };
         match self.goal {
             Goal::Own => Ok(Program { compiler: self.clone(), ..program }),
@@ -71,8 +72,8 @@ impl Compiler {
     }
 
     fn extend(&self, program: &Program) -> Result<Program> {
-        let extended = self.finish(toy_frontend::compile_query(program.module(), self.query(), &self.options()))?;
-        Ok(Program { text: program.text.clone(), ..extended })
+        let extended = self.finish(|| toy_frontend::compile_query(program.module(), self.query(), &self.options()))?;
+        Ok(Program { text: program.text.clone(), functions: program.functions.clone(), ..extended })
     }
 
     fn query(&self) -> toy_frontend::Query<'_> {
@@ -87,7 +88,8 @@ impl Compiler {
         toy_frontend::Options { optimise: !self.unoptimised }
     }
 
-    fn finish(&self, compiled: Compiled) -> Result<Program> {
+    fn finish(&self, compile: impl FnOnce() -> Compiled) -> Result<Program> {
+        let compiled = guarded(|| Ok(compile()))?;
         let diagnostics: Vec<Diagnostic> = compiled.diagnostics.iter().map(convert).collect();
         let Some(module) = compiled.module else { return Err(Error::of(ErrorKind::Compile, diagnostics)) };
         let program = Program::from_module(module).map_err(|reason| Error::new(ErrorKind::Compile, reason))?;

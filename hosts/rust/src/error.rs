@@ -1,6 +1,8 @@
 //! The one error type.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 #[cfg(feature = "compiler")]
 use toy_frontend::render_at;
@@ -22,6 +24,8 @@ pub enum ErrorKind {
     Bytecode,
     /// The API was asked for something that makes no sense.
     Usage,
+    /// A value does not fit the type that is wanted, in TOY or in Rust.
+    Value,
     /// The program did something that has no meaning.
     Runtime,
     /// The console or a host function failed; `std::error::Error::source` has its error.
@@ -32,6 +36,8 @@ pub enum ErrorKind {
     /// One number or constraint would be too large.
     SizeLimit,
     Cancelled,
+    /// A bug in toy, or a panic in the console.
+    Internal,
 }
 
 /// An error or warning, with its place in the source where it has one.
@@ -84,7 +90,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-#[derive(Debug)]
+/// Every failure of this crate. After one, the program and its queries are as usable as before.
 pub struct Error {
     kind: ErrorKind,
     diagnostics: Vec<Diagnostic>,
@@ -144,8 +150,27 @@ impl fmt::Display for Error {
     }
 }
 
+/// It is what `unwrap` and a failing `main` print, so it is the readable report too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind)
+    }
+}
+
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.source.as_deref().map(|source| source as _)
     }
+}
+
+/// Makes an error of a panic. What `work` changes must not be used again after one.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        Err(Error::new(ErrorKind::Internal, format!("internal error: {}", panic_message(&*payload))))
+    })
+}
+
+pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> &str {
+    let literal = payload.downcast_ref::<&str>().copied();
+    literal.or_else(|| payload.downcast_ref::<String>().map(String::as_str)).unwrap_or("no message")
 }

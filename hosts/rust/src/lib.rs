@@ -1,31 +1,55 @@
 //! Embeds TOY, a functional logic language with cooperating constraint solvers.
 //!
+//! A [`Program`] is compiled or loaded once, and serves any number of threads. A [`Query`] is a goal that is ready to
+//! run; its inputs are bound as [`Value`]s, never pasted into its text. [`Answers`] finds each [`Answer`] when it is
+//! asked for, and may be dropped at any point.
+//!
 //! ```
 //! let program = toy::Program::compile("between Lo Hi X :- domain [X] Lo Hi, indomain X")?;
-//! let query = program.goal("between 1 3 X")?;
-//! let answers: Vec<String> = query.answers().map(|answer| answer.unwrap().to_string()).collect();
-//! assert_eq!(answers, ["X == 1", "X == 2", "X == 3"]);
+//! let query = program.goal("between 1 Hi X")?;
+//! let mut found = Vec::new();
+//! for answer in query.bind("Hi", 3)?.answers() {
+//!     found.extend(answer?.get("X").and_then(|x| x.as_i64()));
+//! }
+//! assert_eq!(found, [1, 2, 3]);
 //! # Ok::<(), toy::Error>(())
 //! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | call a function by name | [`Program::call`] |
+//! | let TOY call Rust | [`Program::define`] |
+//! | use your own types | [`Value::serialize`], [`Answer::deserialize`] |
+//! | set limits, cancel, grant files or a console | [`Options`] |
+//!
+//! The feature `compiler` is on by default. Without it there is no front end: programs come from bytecode, and queries
+//! from [`Program::call`] and [`Program::own_goal`].
 
 mod answer;
 mod answers;
+mod call;
 #[cfg(feature = "compiler")]
 mod compiler;
+mod data;
 mod error;
+mod functions;
+mod inputs;
 #[cfg(feature = "compiler")]
 mod inspect;
 mod json;
 mod options;
 mod program;
 mod query;
+mod serde_bridge;
 pub mod stepper;
 
 pub use answer::Answer;
 pub use answers::{Answers, Progress, Statistics};
 #[cfg(feature = "compiler")]
 pub use compiler::Compiler;
+pub use data::{Number, Value, Values};
 pub use error::{Diagnostic, Error, ErrorKind, Result};
+pub use functions::HostResult;
 pub use options::{Cancel, Console, Options, Projections, Search};
 pub use program::Program;
 pub use query::Query;

@@ -75,6 +75,13 @@ impl toy_vm::Console for LentConsole {
 }
 
 /// By default a query has no access to the console or to files, and no limit but on memory.
+///
+/// ```
+/// let query = toy::Program::compile("loop :- loop")?.goal("loop")?;
+/// let error = query.answers_with(&toy::Options::new().max_steps(1000)).next().unwrap().unwrap_err();
+/// assert_eq!(error.kind(), toy::ErrorKind::StepLimit);
+/// # Ok::<(), toy::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Options {
     machine: toy_vm::Options,
@@ -112,7 +119,7 @@ impl Options {
         self
     }
 
-    /// For all the answers together, from when they are first asked for.
+    /// For all the answers together, from the call of `Query::answers_with`.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.timeout = Some(timeout);
         self

@@ -1,23 +1,44 @@
 //! A loaded program.
 
+use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use toy_bytecode::Module;
 
+use crate::call::Saturated;
+use crate::data::Catalogue;
+use crate::error::guarded;
+use crate::functions::Functions;
 use crate::{Diagnostic, Error, ErrorKind, Query, Result};
 
 /// Cheap to clone, and shared by any number of threads.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Program {
     pub(crate) loaded: Arc<toy_vm::Program>,
     pub(crate) warnings: Arc<[Diagnostic]>,
+    pub(crate) functions: Functions,
+    pub(crate) derived: Arc<Derived>,
     /// Source that is in no file.
     #[cfg(feature = "compiler")]
     pub(crate) text: Option<Arc<str>>,
     /// How further goals are compiled.
     #[cfg(feature = "compiler")]
     pub(crate) compiler: crate::Compiler,
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let files: Vec<_> = self.module().files.iter().map(|file| &file.name).collect();
+        f.debug_struct("Program").field("files", &files).field("functions", &self.functions).finish_non_exhaustive()
+    }
+}
+
+/// What is worked out from the module when it is first needed.
+#[derive(Debug, Default)]
+pub(crate) struct Derived {
+    catalogue: OnceLock<Catalogue>,
+    pub saturated: OnceLock<Option<Saturated>>,
 }
 
 impl Program {
@@ -32,12 +53,12 @@ impl Program {
     pub(crate) fn read_bytecode(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(|error| Error::unreadable(path, error))?;
         let refused = |reason| Error::new(ErrorKind::Bytecode, format!("cannot load `{}`: {reason}", path.display()));
-        Self::decode(&bytes).map_err(refused)
+        guarded(|| Self::decode(&bytes).map_err(refused))
     }
 
     /// Verifies and loads the contents of a `.tbc`.
     pub fn from_bytecode(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes).map_err(|reason| Error::new(ErrorKind::Bytecode, reason))
+        guarded(|| Self::decode(bytes).map_err(|reason| Error::new(ErrorKind::Bytecode, reason)))
     }
 
     fn decode(bytes: &[u8]) -> Result<Self, String> {
@@ -50,6 +71,8 @@ impl Program {
         Ok(Self {
             loaded,
             warnings: Arc::default(),
+            functions: Functions::default(),
+            derived: Arc::default(),
             #[cfg(feature = "compiler")]
             text: None,
             #[cfg(feature = "compiler")]
@@ -69,6 +92,10 @@ impl Program {
     /// The goal that was compiled into the program, if there is one.
     pub fn own_goal(&self) -> Option<Query> {
         self.module().goal.as_ref().map(|goal| Query::new(self.clone(), toy_vm::Task::of_goal(goal)))
+    }
+
+    pub(crate) fn catalogue(&self) -> &Catalogue {
+        self.derived.catalogue.get_or_init(|| Catalogue::new(self.module()))
     }
 
     pub(crate) fn module(&self) -> &Module {
