@@ -1,4 +1,4 @@
-//! Makes a roster from the host's own types: `cargo run -p toy --example roster -- examples/roster.toy`.
+//! Makes a roster from the host's own types: `cargo run -p toy --example roster -- hosts/roster.toy`.
 
 use serde::Serialize;
 use toy::{Options, Program, Value};

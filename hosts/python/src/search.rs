@@ -1,0 +1,92 @@
+//! A running query. It searches without the GIL, and comes back now and then to let Python handle signals.
+
+use std::sync::{Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+use toy::Progress;
+
+use crate::errors::OrRaise;
+use crate::values::to_python;
+
+/// Taking the GIL from a busy thread costs about 5 ms, so this is well above that.
+const TIME_BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+const STEPS_BETWEEN_CLOCK_READINGS: u64 = 20_000;
+
+#[pyclass(frozen, module = "toy._native")]
+pub struct Search(Mutex<toy::Answers>);
+
+/// The text of an answer, which is written only if it is asked for.
+#[pyclass(frozen, module = "toy._native")]
+struct Text(toy::Answer);
+
+#[pymethods]
+impl Text {
+    fn __str__(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+impl Search {
+    pub fn new(answers: toy::Answers) -> Self {
+        Self(Mutex::new(answers))
+    }
+
+    fn answers(&self) -> PyResult<MutexGuard<'_, toy::Answers>> {
+        self.0.try_lock().map_err(|_| PyRuntimeError::new_err("these answers are already being searched for"))
+    }
+}
+
+#[pymethods]
+impl Search {
+    /// The arguments of `toy.Answer`.
+    fn next<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
+        let answers = &mut *self.answers()?;
+        loop {
+            py.check_signals()?;
+            match py.detach(|| search_a_while(answers)).or_raise(py)? {
+                Progress::Answer(answer) => return parts(py, answer).map(Some),
+                Progress::Done => return Ok(None),
+                _ => {}
+            }
+        }
+    }
+
+    /// The arguments of `toy.Statistics`.
+    fn statistics(&self) -> PyResult<[u64; 10]> {
+        let it = self.answers()?.statistics();
+        Ok([
+            it.answers,
+            it.steps,
+            it.choices,
+            it.failures,
+            it.propagations,
+            it.pivots,
+            it.bridges,
+            it.projections,
+            it.collections,
+            it.peak_memory as u64,
+        ])
+    }
+}
+
+fn search_a_while(answers: &mut toy::Answers) -> toy::Result<Progress> {
+    let started = Instant::now();
+    loop {
+        match answers.advance(STEPS_BETWEEN_CLOCK_READINGS)? {
+            Progress::Searching if started.elapsed() < TIME_BETWEEN_SIGNAL_CHECKS => {}
+            progress => return Ok(progress),
+        }
+    }
+}
+
+fn parts(py: Python<'_>, answer: toy::Answer) -> PyResult<Bound<'_, PyTuple>> {
+    let bindings = PyDict::new(py);
+    for (name, value) in answer.bindings() {
+        bindings.set_item(name, to_python(py, &value)?)?;
+    }
+    let value = answer.value().map(|value| to_python(py, &value)).transpose()?;
+    (bindings, value, PyTuple::new(py, answer.pending())?, Text(answer)).into_pyobject(py)
+}
