@@ -129,12 +129,12 @@ pub struct Call {
     pub variables: Vec<Variable>,
 }
 
-/// The state of a run at one event. A long list is cut short, and then its last line says so.
+/// The state of a run at one event. A long list of facts is cut short, and then its last line says so.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct View {
     pub event: Event,
-    /// The innermost first.
+    /// The innermost few dozen, the innermost first.
     pub calls: Vec<Call>,
     pub goal: Vec<Variable>,
     /// The branch taken at each choice point that is left, the newest first.

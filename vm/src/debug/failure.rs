@@ -5,9 +5,10 @@ use toy_solvers::{Conflict, Residual, Unknown};
 
 use super::instrument::Stop;
 use super::observer::Sight;
+use super::reports::NativeTurn;
 use super::run::{Run, Subject};
 use super::snapshot::Snapshot;
-use super::turn::{NEARBY_FRAMES, NativeTurn};
+use super::turn::NEARBY_FRAMES;
 use super::{EventKind, Fact};
 use crate::Node;
 use crate::native::Native;

@@ -35,12 +35,12 @@ impl<T> Log<T> {
         self.0.iter().rev()
     }
 
-    fn backtrack(&mut self, height: usize) -> impl Iterator<Item = T> {
+    pub fn backtrack(&mut self, height: usize) -> impl Iterator<Item = T> {
         let kept = self.0.partition_point(|entry| entry.0 <= height);
         self.0.drain(kept..).map(|entry| entry.1)
     }
 
-    fn cut(&mut self, height: usize) {
+    pub fn cut(&mut self, height: usize) {
         self.0.iter_mut().rev().take_while(|entry| entry.0 > height).for_each(|entry| entry.0 = height);
     }
 }

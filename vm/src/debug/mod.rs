@@ -1,8 +1,10 @@
 //! The stepper's side of the machine.
 //!
 //! `instrument` rewrites a module so that the machine stops before each instruction, and `run` drives it from stop to
-//! stop. What happened in between is worked out in `turn`, from the instruction and from what the native operations
-//! told the `observer`. The interpreter knows nothing of all this, so an ordinary run does not pay for it.
+//! stop. What happened in between is worked out in `turn` from the instruction, and in `reports` from what the native
+//! operations told the `observer`.
+//!
+//! The interpreter knows nothing of all this, so an ordinary run does not pay for it.
 
 mod describe;
 mod event;
@@ -12,6 +14,7 @@ mod instrument;
 mod names;
 mod observer;
 mod replay;
+mod reports;
 mod run;
 mod snapshot;
 mod stack;

@@ -1,10 +1,11 @@
-//! A name for each free variable, which it keeps for life. No two that are alive share one.
+//! A name for each free variable. No two that are alive share one, and one in a solver keeps its name.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
+use super::history::Log;
 use super::snapshot::is_free;
 use crate::machine::Machine;
 use crate::memory::Word;
@@ -18,6 +19,11 @@ const MOST_INDICES: usize = 3;
 pub(super) struct Names {
     by_address: BTreeMap<usize, Arc<str>>,
     addresses: HashMap<Arc<str>, usize>,
+    /// The names without a suffix that this branch has used. The collector does not free them: that would confuse.
+    taken: HashSet<Arc<str>>,
+    taken_log: Log<Arc<str>>,
+    /// How many choice points there are.
+    pub height: usize,
     /// The last suffix given to each name.
     suffixes: HashMap<Arc<str>, u64>,
     anonymous: u64,
@@ -39,7 +45,11 @@ impl Names {
     /// `X`, or if that is taken `X_2`, `X_3` and so on.
     pub fn give(&mut self, variable: Word, wish: &str) {
         let mut name: Arc<str> = wish.into();
-        while self.addresses.contains_key(&name) {
+        let mut is_taken = !self.taken.insert(name.clone());
+        if !is_taken && let Some(forgotten) = self.taken_log.push(self.height, name.clone()) {
+            self.taken.remove(&forgotten);
+        }
+        while std::mem::take(&mut is_taken) || self.addresses.contains_key(&name) {
             let suffix = self.suffixes.entry(wish.into()).or_insert(1);
             *suffix += 1;
             name = format!("{wish}_{suffix}").into();
@@ -57,13 +67,26 @@ impl Names {
         }
     }
 
-    /// Names the anonymous variables within these values by their positions, as `Rows[2][3]`.
-    pub fn give_by_position(&mut self, machine: &Machine, values: Vec<(String, Word)>) {
+    /// Whether it is anonymous, or one of many that a recursive function has called `X`.
+    pub fn says_little(&self, variable: Word) -> bool {
+        let is_common = |name: &str| self.suffixes.contains_key(name.rsplit_once('_').map_or(name, |parts| parts.0));
+        self.is_anonymous(variable) || self.of(variable).is_some_and(|name| !name.contains('[') && is_common(name))
+    }
+
+    /// Renames such variables within these values by their positions, as `Rows[2][3]`.
+    pub fn give_by_position(
+        &mut self,
+        machine: &Machine,
+        values: Vec<(String, Word)>,
+        is_settled: impl Fn(Word) -> bool,
+    ) {
         let mut allowance = MOST_TERMS;
         let mut unseen: Vec<_> = values.into_iter().rev().map(|(name, word)| (name, word, 0)).collect();
         while let Some((name, word, indices)) = unseen.pop() {
             let word = machine.heap.follow(word);
-            if is_free(machine, word) && self.is_anonymous(word) {
+            if is_free(machine, word)
+                && (self.is_anonymous(word) || indices > 0 && self.says_little(word) && !is_settled(word))
+            {
                 self.give(word, &name);
             } else if word.has_fields() && indices < MOST_INDICES {
                 let parts: Vec<Word> = match word.is_cons() {
@@ -77,7 +100,13 @@ impl Names {
         }
     }
 
-    pub fn forget_from(&mut self, address: usize) {
+    pub fn cut(&mut self, height: usize) {
+        self.taken_log.cut(height);
+    }
+
+    /// Goes back to when there were `height` choice points, and the heap ended at `address`.
+    pub fn backtrack(&mut self, height: usize, address: usize) {
+        self.taken_log.backtrack(height).for_each(|name| _ = self.taken.remove(&name));
         for name in self.by_address.split_off(&address).into_values() {
             self.addresses.remove(&name);
         }

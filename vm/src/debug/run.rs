@@ -222,6 +222,9 @@ impl Run {
         if self.stop.is_none() || matches!(self.machine.next, Next::Fail) {
             self.stop = None;
             self.checkpoint()?;
+            if !self.queue.is_empty() {
+                return Ok(());
+            }
         }
         self.machine.reserve_heap()?;
         let is_retry = matches!(self.machine.next, Next::Fail) && self.prepare_to_backtrack();
@@ -263,9 +266,10 @@ impl Run {
             Exit::Reentered(cell) => machine.postpone_woken_goal(cell),
             Exit::Pause(_) | Exit::Exhausted => unreachable!("these need no native operation"),
         };
+        let result = if let Ok(Next::Return(word)) = outcome { Some(word) } else { None };
         let outcome = outcome.and_then(|next| machine.run_woken_before(next));
         let has_failed = matches!(outcome, Err(Halt::Stop(Reason::Fail)));
-        self.after_native(&turn, has_failed);
+        self.after_native(&turn, result, has_failed);
         let machine = &mut self.machine;
         machine.next = if has_failed {
             machine.woken.clear();

@@ -14,6 +14,7 @@ use crate::memory::Word;
 
 const MOST_LINES: usize = 200;
 const MOST_CALLS: usize = 64;
+const MOST_LIBRARY_CALLS: usize = 16;
 const VALUE_NODES: usize = 400;
 const TRAIL_NODES: usize = 16;
 
@@ -26,7 +27,11 @@ struct Viewer<'a> {
 impl Run {
     pub fn view(&self) -> View {
         let viewer = Viewer::new(self);
-        let calls: Vec<Call> = self.activations().take(MOST_CALLS).filter_map(|call| viewer.call(&call)).collect();
+        let calls = self
+            .activations()
+            .enumerate()
+            .filter(|(at, call)| *at < MOST_LIBRARY_CALLS || self.program.is_own(call.slot));
+        let calls: Vec<Call> = calls.take(MOST_CALLS).filter_map(|(_, call)| viewer.call(&call)).collect();
         let goal: Vec<Variable> = self.goal_variables().map(|(name, word)| viewer.variable(name, word)).collect();
         let choices = self.choices.iter().take(self.current.height).rev();
         let mut why = self.why.clone();
@@ -88,7 +93,9 @@ impl<'a> Viewer<'a> {
         let (snapshot, mut unknowns) = (self.snapshot(word, VALUE_NODES), Vec::new());
         for variable in snapshot.variables() {
             let set = match self.run.machine.solver_of(variable) {
-                Some(Unknown::Int(int)) => Some(domain(&self.domain(int))),
+                Some(Unknown::Int(int)) => {
+                    Some(self.domain(int)).filter(|set| *set != IntSet::all()).map(|set| domain(&set))
+                }
                 _ => None,
             };
             let unknown = (self.run.hole(Hole::Variable(variable)), set);

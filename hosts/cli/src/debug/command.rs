@@ -132,5 +132,9 @@ pub fn help(with_keys: bool) -> Vec<String> {
         let meaning = if with_keys { meaning } else { meaning.split(" (also").next().unwrap_or(meaning) };
         format!("{:<4}{:<13}{meaning}", keys.join(" "), format!("{name} {argument}"))
     };
-    COMMANDS.iter().filter(|command| !with_keys || !command.keys.is_empty()).map(line).collect()
+    COMMANDS
+        .iter()
+        .filter(|command| !with_keys || !command.keys.is_empty() && command.action != Help)
+        .map(line)
+        .collect()
 }

@@ -15,11 +15,8 @@ use crate::text::{self, harmless};
 
 const SMALLEST: (u16, u16) = (40, 12);
 const HINTS: &str = "s step  n next  ← back  c continue  x fail  b break  p print  y why  ? help  q quit";
-const MORE_KEYS: [&str; 3] = [
-    "Tab ↑ ↓ z        pick a pane, scroll it, enlarge it",
-    "Esc Ctrl-C       interrupt a long move",
-    ":                type a command, such as `step 20`",
-];
+const MORE_KEYS: [&str; 2] =
+    ["Tab ↑ ↓ z        pick a pane, scroll it, enlarge it", ":                type a command, such as `step 20`"];
 
 pub fn draw(frame: &mut Frame, screen: &mut Screen) {
     let area = frame.area();
@@ -28,11 +25,11 @@ pub fn draw(frame: &mut Frame, screen: &mut Screen) {
         return frame.render_widget(Paragraph::new(needed), area);
     }
     let [head, body, foot] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
-    draw_head(frame, screen, head);
     draw_foot(frame, screen, foot);
     if screen.shows_help {
-        return draw_help(frame, screen, body);
+        return draw_help(frame, screen, head.union(body));
     }
+    draw_head(frame, screen, head);
     let notice = notice(screen, body.width);
     let notice_height = (notice.len() as u16 + 1).clamp(2, body.height / 3);
     let mut panes = lay_out(screen, body, notice_height);
@@ -208,6 +205,7 @@ fn line(screen: &Screen, pane: Pane, row: &Row, (digits, shift): (usize, usize),
         Row { is_changed: true, .. } => ("*", coloured(screen, Color::Yellow).bold()),
         _ => (" ", Style::new()),
     };
+    let shift = if row.is_current { shift } else { 0 };
     let mut spans = vec![Span::styled(mark, style)];
     if let Some(number) = row.number {
         spans.push(Span::styled(format!("{number:>digits$}"), Style::new().dim()));
@@ -224,10 +222,14 @@ fn line(screen: &Screen, pane: Pane, row: &Row, (digits, shift): (usize, usize),
     ]);
     let mut line = Line::from(spans);
     if let Some(location) = &row.location {
-        let place = harmless(&format!(" {location}"));
-        if let Some(gap) = usize::from(width).checked_sub(line.width() + Span::raw(&place).width() + 1) {
-            line.push_span(Span::styled(" ".repeat(gap) + &place, Style::new().dim()));
-        }
+        let fitted = |place: String| {
+            let gap = usize::from(width).checked_sub(line.width() + Span::raw(&place).width() + 2)?;
+            Some(" ".repeat(gap + 1) + &place)
+        };
+        // Where the line alone says enough, the file is left out.
+        let is_at_home = screen.file == location.to_string().rsplit_once(':').map_or("", |parts| parts.0);
+        let place = fitted(if is_at_home { format!(":{}", location.line) } else { harmless(&location.to_string()) });
+        line.extend(place.map(|place| Span::styled(place, Style::new().dim())));
     }
     line
 }

@@ -13,6 +13,8 @@ pub struct Session {
     pub stepper: Stepper,
     /// The view before the last move, against which changes are marked.
     before: Arc<View>,
+    /// The place to show where an event has none.
+    goal: Option<Location>,
     /// An index into the view's calls.
     selected: Option<usize>,
 }
@@ -49,7 +51,7 @@ impl Row {
 
 impl Session {
     pub fn new(stepper: Stepper) -> Self {
-        Self { before: stepper.view().clone(), stepper, selected: None }
+        Self { before: stepper.view().clone(), goal: stepper.view().event.location.clone(), stepper, selected: None }
     }
 
     pub fn view(&self) -> &View {
@@ -79,7 +81,7 @@ impl Session {
                 say(format!("watching {argument}{later}"))
             }
             Action::Delete => say(self.delete(argument)?),
-            Action::Print => Reply::Say(self.print(argument)?),
+            Action::Print => Reply::Say([self.print(argument)?, self.constraints_on(argument)].concat()),
             Action::Why => Reply::Say(self.why()),
             Action::Up | Action::Down => say(self.select(command.action == Action::Up)?),
             Action::Stores => Reply::Show(STORES.map(|store| store.1).into()),
@@ -126,12 +128,16 @@ impl Session {
         Ok(text)
     }
 
-    /// Looks in the selected call, its callers and the goal, and then among the free variables within those.
+    /// Those of the selected call, of its callers and of the goal.
+    fn variables(&self) -> impl Iterator<Item = &Variable> {
+        let calls = self.shown_calls().filter(|&(index, _)| index >= self.selected.unwrap_or(0));
+        calls.flat_map(|(_, call)| &call.variables).chain(&self.view().goal)
+    }
+
+    /// The name may also be that of a free variable within a value.
     fn print(&self, name: &str) -> Result<Vec<String>, String> {
         let view = self.view();
-        let calls = self.shown_calls().filter(|&(index, _)| index >= self.selected.unwrap_or(0));
-        let variables: Vec<&Variable> = calls.flat_map(|(_, call)| &call.variables).chain(&view.goal).collect();
-        if let Some(variable) = variables.iter().find(|it| it.name == name) {
+        if let Some(variable) = self.variables().find(|it| it.name == name) {
             let is_alone = matches!(&variable.unknowns[..], [(only, _)] if *only == variable.value);
             let domains =
                 variable.unknowns.iter().filter_map(|(name, set)| Some(format!("  {name} in {}", set.as_ref()?)));
@@ -141,9 +147,31 @@ impl Session {
             fact.text.strip_prefix(name).is_some_and(|rest| rest.starts_with(" in ") || rest.starts_with(" == "))
         };
         let stored = view.integers.iter().chain(&view.reals).find(is_about_it).map(|fact| fact.text.clone());
-        let inner = || variables.iter().flat_map(|it| &it.unknowns).find(|unknown| unknown.0 == name);
+        let inner = || self.variables().flat_map(|it| &it.unknowns).find(|unknown| unknown.0 == name);
         let line = stored.or_else(|| inner().map(|(_, set)| unknown(name, set.as_deref())));
         line.map(|line| vec![line]).ok_or_else(|| format!("there is no variable `{name}` here"))
+    }
+
+    /// The constraints of the stores that mention the free variable which the name stands for.
+    fn constraints_on(&self, name: &str) -> Vec<String> {
+        let view = self.view();
+        let name = self.variables().find(|it| it.name == name).map_or(name, |it| &it.value);
+        let is_part = |it: char| it.is_alphanumeric() || "_'".contains(it);
+        let mentions = |text: &str| {
+            let is_whole = |at: usize| {
+                !text[..at].ends_with(is_part) && !text[at + name.len()..].starts_with(|it| is_part(it) || it == '[')
+            };
+            text.match_indices(name).any(|(at, _)| is_whole(at))
+        };
+        let waiting = view
+            .terms
+            .iter()
+            .filter(|fact| !view.goal.iter().any(|it| fact.text.starts_with(&format!("{} == ", it.name))));
+        let posted =
+            view.bridges.iter().chain(&view.integers).chain(&view.reals).filter(|fact| fact.location.is_some());
+        let is_free = self.variables().flat_map(|it| &it.unknowns).any(|unknown| unknown.0 == name);
+        let facts = waiting.chain(posted).filter(|fact| is_free && mentions(&fact.text));
+        facts.map(|fact| format!("  {}", located(&fact.text, fact.location.as_ref()))).collect()
     }
 
     pub fn why(&self) -> Vec<String> {
@@ -176,7 +204,8 @@ impl Session {
     /// The place that the source pane shows.
     pub fn location(&self) -> Option<&Location> {
         let own = self.view().event.location.as_ref().filter(|_| self.selected.is_none());
-        own.or_else(|| self.selected_call()?.location.as_ref())
+        let last_failure = || self.view().why.first().filter(|_| self.view().answers == 0)?.location.as_ref();
+        own.or_else(|| self.selected_call()?.location.as_ref()).or_else(last_failure).or(self.goal.as_ref())
     }
 
     pub fn rows(&self, pane: Pane) -> Vec<Row> {
@@ -238,6 +267,13 @@ impl Session {
                 is_changed: old.is_some_and(|old| !old.variables.contains(variable)),
                 ..Row::plain(format!("  {}", binding(variable)))
             }));
+        }
+        let shown = self.view().calls.iter().filter(|call| !call.is_library).count();
+        if self.view().event.depth as usize > shown + 1 {
+            rows.push(Row::plain("… and more"));
+        }
+        if rows.is_empty() {
+            rows.extend(self.view().goal.iter().map(|variable| Row::plain(binding(variable))));
         }
         rows
     }

@@ -69,12 +69,15 @@ pub(super) fn draw(nodes: &[Node], is_complete: bool) -> String {
     let ending = if is_complete { "" } else { "; the search was stopped before its end" };
     let heading = summary(nodes[0].counts) + ending;
     let (mut edges, mut marks, mut right, mut y) = (String::new(), String::new(), MARGIN + width(&heading), 2 * ROW);
+    // The edges that lead to an answer are drawn over the others.
+    let mut leading = String::new();
     // Where the edges to the children begin, by depth.
     let mut forks: Vec<(usize, usize)> = Vec::new();
     for (index, node, x) in nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node, left[index]?))) {
         forks.truncate(node.depth);
         if let Some(&(from_x, from_y)) = forks.last() {
-            let class = if node.counts.answers > 0 || node.shape == Shape::Answer { " class=\"leads\"" } else { "" };
+            let leads = node.counts.answers > 0 || node.shape == Shape::Answer;
+            let (edges, class) = if leads { (&mut leading, " class=\"leads\"") } else { (&mut edges, "") };
             let bend = if node.depth == 1 { from_x } else { x - GAP / 2 - 2 };
             let _ = writeln!(edges, "<path{class} d=\"M{from_x} {from_y}H{bend}V{y}H{}\"/>", x - 6);
         }
@@ -90,7 +93,7 @@ pub(super) fn draw(nodes: &[Node], is_complete: bool) -> String {
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{y}\" viewBox=\"0 0 {width} {y}\">\n\
          <style>{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
-         <text class=\"summary\" x=\"{}\" y=\"{ROW}\">{heading}</text>\n{edges}{marks}</svg>\n",
+         <text class=\"summary\" x=\"{}\" y=\"{ROW}\">{heading}</text>\n{edges}{leading}{marks}</svg>\n",
         MARGIN - 5
     )
 }
@@ -106,15 +109,15 @@ fn mark(svg: &mut String, node: &Node, (x, y): (usize, usize), is_folded: bool) 
         _ if is_folded => ("folded", triangle()),
         _ => ("branch", circle(4)),
     };
-    let (label, counts) = (label(node), if is_folded { format!("  {}", summary(node.counts)) } else { String::new() });
+    let (label, counts) = (label(node), if is_folded { format!("({})", summary(node.counts)) } else { String::new() });
     let _ = writeln!(
         svg,
-        "<g class=\"{class}\"><title>{}\n{}</title>{sign}<text x=\"{}\" y=\"{}\">{}<tspan class=\"summary\">{counts}</tspan></text></g>",
+        "<g class=\"{class}\"><title>{}\n{}</title>{sign}<text x=\"{}\" y=\"{}\">{}<tspan class=\"summary\" dx=\"{CHARACTER}\">{counts}</tspan></text></g>",
         escaped(&node.label),
         escaped(&node.note),
         x + MARK,
         y + 4,
         escaped(&label),
     );
-    width(&(label + &counts))
+    width(&(label + &counts)) + if is_folded { CHARACTER } else { 0 }
 }
