@@ -76,9 +76,17 @@ impl Machine {
 
     #[inline]
     pub(crate) fn reserve_heap(&mut self) -> Outcome {
-        let words = &mut self.heap.words;
-        let extra = self.heap_limit.saturating_sub(words.len()) + self.program.slack;
-        words.try_reserve(extra).or_else(|_| words.try_reserve_exact(extra)).map_err(|_| Limit::Memory.into())
+        fn reserve<T>(vector: &mut Vec<T>, extra: usize) -> bool {
+            vector.capacity() - vector.len() >= extra
+                || vector.try_reserve(extra).is_ok()
+                || vector.try_reserve_exact(extra).is_ok()
+        }
+        let (heap, slack) = (&mut self.heap, self.program.slack);
+        let nursery = self.heap_limit.saturating_sub(heap.top());
+        let has_room = reserve(&mut heap.words, nursery + slack)
+            && reserve(&mut heap.trail, slack + 1)
+            && reserve(&mut heap.choices, slack + 1);
+        if has_room { Ok(()) } else { Err(Limit::Memory.into()) }
     }
 
     fn collect_garbage(&mut self, urgent: bool) -> Outcome {

@@ -11,7 +11,7 @@ use toy_solvers::{Mark, Projections, Rational, Stop, Store, Unknown};
 use crate::checkpoint::Deepening;
 use crate::debug::{Observer, Sight};
 use crate::fault::{Fault, Halt, Outcome};
-use crate::interpreter::Exit;
+use crate::interpreter::{Exit, Scratch};
 use crate::memory::{Choice, Collector, FrameKind, Heap, Word};
 use crate::native::{Bag, Files, Native, Search};
 use crate::program::op::Target;
@@ -104,10 +104,6 @@ pub(crate) enum Next {
 
 impl Next {
     pub const SUCCEED: Self = Self::Return(Word::TRUE);
-
-    pub fn call(slot: u32, arguments: usize) -> Self {
-        Self::Call { entry: target_of(slot as usize), arguments: arguments as u32 }
-    }
 }
 
 pub struct Machine {
@@ -118,6 +114,7 @@ pub struct Machine {
     pub(crate) heap: Heap,
     pub(crate) store: Store,
     pub(crate) first_mark: Mark,
+    pub(crate) scratch: Scratch,
     pub(crate) continuation: Word,
     pub(crate) next: Next,
     /// A list of every disequality and frozen goal, the settled ones among them, for answers.
@@ -178,6 +175,7 @@ impl Machine {
             task,
             first_mark: store.mark(),
             store,
+            scratch: Scratch::default(),
             continuation: Word::ZERO,
             next: Next::SUCCEED,
             pending: Word::NIL,
@@ -314,11 +312,11 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(crate) fn push_choice(&mut self, alternative: Word, top: usize) {
-        let (trail, solvers) = (self.heap.trail.len() as u32, self.store.mark());
-        self.heap.choices.push(Choice { alternative, pending: self.pending, heap: top as u32, trail, solvers });
+    pub(crate) fn new_choice(&mut self, alternative: Word, top: usize) -> Choice {
         self.heap.guard = top;
         self.choices_made += 1;
+        let (trail, solvers) = (self.heap.trail.len() as u32, self.store.mark());
+        Choice { alternative, pending: self.pending, heap: top as u32, trail, solvers }
     }
 
     pub(crate) fn steps(&self) -> u64 {

@@ -109,8 +109,13 @@ impl Fd {
     }
 
     #[inline]
+    pub fn has_changed_since(&self, mark: FdMark) -> bool {
+        self.domains.trail.len() > mark.0 as usize
+    }
+
+    #[inline]
     pub fn undo(&mut self, mark: FdMark) {
-        if self.domains.trail.len() > mark.0 as usize {
+        if self.has_changed_since(mark) {
             self.unwind(mark);
         }
     }

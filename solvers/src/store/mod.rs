@@ -118,6 +118,12 @@ impl Store {
         Mark { fd: self.fd.mark(), tables: self.tables.trail.len() as u32 }
     }
 
+    /// Whether `undo` would have anything to do.
+    #[inline]
+    pub fn has_changed_since(&self, mark: Mark) -> bool {
+        self.fd.has_changed_since(mark.fd) || self.tables.trail.len() > mark.tables as usize
+    }
+
     #[inline]
     pub fn undo(&mut self, mark: Mark) {
         self.fd.undo(mark.fd);

@@ -234,7 +234,7 @@ impl Run {
         if let Exit::Slow(slot) = exit
             && let Some(stop) = self.program.stop(slot)
         {
-            self.machine.next = Next::call(slot + 1, 0);
+            self.machine.next = Next::Call { entry: crate::program::target_of(slot as usize + 1), arguments: 0 };
             self.arrive(stop, expected, is_retry, choices_made);
             return Ok(());
         }

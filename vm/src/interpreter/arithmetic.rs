@@ -46,6 +46,12 @@ pub(super) fn any(primitive: Primitive, left: i64, right: i64) -> Option<Word> {
         Primitive::Multiply => multiply(left, right),
         Primitive::Quotient => quotient(left, right),
         Primitive::Remainder => remainder(left, right),
+        Primitive::Abs => right.checked_abs().map(|magnitude| Word(magnitude as u64)),
+        Primitive::Min => Some(Word(left.min(right) as u64)),
+        Primitive::Max => Some(Word(left.max(right) as u64)),
+        // By a positive divisor, rounding down is Euclid's division.
+        Primitive::FloorQuotient => (right > 0).then(|| left.div_euclid(right)).and_then(Word::small),
+        Primitive::FloorRemainder => (right > 0).then(|| Word(left.rem_euclid(right) as u64)),
         _ => compare(comparison_mask(primitive)?, left, right),
     }
 }

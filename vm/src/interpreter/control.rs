@@ -2,73 +2,103 @@
 
 use toy_bytecode::limits;
 
-use super::cpu::Cpu;
-use super::{Exit, Flow};
+use super::cpu::keep_scalar;
+use super::cpu::{Cpu, Passed, handler};
+use super::{ANY, BACKTRACK, Exit, FAIL, FEW, Flow, Handler, SMALL};
 use crate::machine::Next;
 use crate::memory::{FrameKind, Word};
 use crate::program::op::{In, Op, Out, Saved, Slow, Span, Target};
 
+/// For the kinds of frame that are too rare to be inlined at each return.
+const RESUME_RARELY: Handler = handler!(|cpu, value| cpu.resume_rarely(value));
+
+pub(super) const EVALUATE: Handler = handler!(|cpu, word| cpu.evaluate(word));
+pub(super) const DEMAND: Handler = handler!(|cpu, _| {
+    let register = cpu.machine.scratch.demanded;
+    let header = cpu.read(cpu.get(register.into()).address());
+    cpu.demand::<ANY>(register, header)
+});
+
 impl Cpu<'_> {
-    /// Counts a step, and says whether there is fuel to go on.
     #[inline(always)]
-    pub(super) fn spend(&mut self) -> bool {
-        self.fuel -= 1;
-        self.fuel >= 0
+    fn saved_count<const SAVED: usize>(&self) -> usize {
+        if SAVED < SMALL { SAVED } else { self.slot().saved.count.into() }
     }
 
     #[inline(always)]
-    pub(super) fn heap_is_full(&self) -> bool {
-        self.top > self.machine.heap_limit
+    fn saves_few(&self) -> bool {
+        usize::from(self.slot().saved.count) <= Saved::INLINE
+    }
+
+    /// Counts a step, and says whether there is fuel to go on.
+    #[inline(always)]
+    pub(super) fn spend(&mut self) -> bool {
+        self.machine.fuel -= 1;
+        self.machine.fuel >= 0
     }
 
     /// Visits the registers that this slot saves. Unrolled, each test is predicted on its own.
     #[inline(always)]
-    fn each_saved(&mut self, mut visit: impl FnMut(&mut Self, usize, Out)) {
+    fn each_saved<const SAVED: usize>(&mut self, mut visit: impl FnMut(&mut Self, usize, Out)) {
         let saved = &self.slot().saved;
-        let count = usize::from(saved.count);
+        let count = self.saved_count::<SAVED>();
         for index in 0..Saved::INLINE {
             if index == count {
                 return;
             }
             visit(self, index, saved.first[index]);
         }
+        if SAVED != ANY {
+            return;
+        }
         let all = self.register_list(Span { start: saved.start, length: count as u32 });
         for (index, &register) in all.iter().enumerate().skip(Saved::INLINE) {
             visit(self, index, register);
+            keep_scalar();
         }
     }
 
     /// A frame that holds the continuation, the extra words, and this slot's saved registers.
     #[inline(always)]
-    pub(super) fn frame<const EXTRA: usize>(&mut self, kind: FrameKind, extra: [Word; EXTRA]) -> Word {
+    pub(super) fn frame<const SAVED: usize, const EXTRA: usize>(
+        &mut self,
+        kind: FrameKind,
+        extra: [Word; EXTRA],
+    ) -> Word {
         let saved = &self.slot().saved;
-        let address = self.allocate(1 + EXTRA + usize::from(saved.count));
+        let address = self.allocate(1 + EXTRA + self.saved_count::<SAVED>());
         self.write(address, self.continuation);
         for (offset, word) in extra.into_iter().enumerate() {
             self.write(address + 1 + offset, word);
         }
-        self.each_saved(|cpu, index, register| cpu.write(address + 1 + EXTRA + index, cpu.get(register.into())));
+        self.each_saved::<SAVED>(|cpu, index, register| {
+            cpu.write(address + 1 + EXTRA + index, cpu.get(register.into()))
+        });
         Word((saved.link | (kind as u32) << 4).into()).at(address)
     }
 
+    /// The slot is the one that made the frame.
     #[inline(always)]
-    fn restore(&mut self, frame: Word, extra: usize) {
-        self.revisit(frame);
+    pub(super) fn restore<const SAVED: usize>(&mut self, frame: Word, extra: usize) {
+        self.continuation = self.read(frame.address());
         let start = frame.address() + 1 + extra;
-        self.each_saved(|cpu, index, register| cpu.set(register, cpu.read(start + index)));
+        self.each_saved::<SAVED>(|cpu, index, register| cpu.set(register, cpu.read(start + index)));
     }
 
     #[inline(always)]
-    pub(super) fn push_call(&mut self) -> &mut Self {
-        self.continuation = self.frame(FrameKind::Call, []);
+    pub(super) fn push_call<const SAVED: usize>(&mut self) -> &mut Self {
+        self.continuation = self.frame::<SAVED, 0>(FrameKind::Call, []);
         self
     }
 
     /// DF: the arguments are in their registers.
     #[inline(always)]
-    fn enter(&mut self, entry: Target, arguments: usize) -> Flow {
+    pub(super) fn enter(mut self, entry: Target, arguments: usize) -> Passed {
+        if !self.spend() || self.is_trapped() {
+            return self.leave(Exit::Pause(Next::Call { entry, arguments: arguments as u32 }));
+        }
         self.jump(entry);
-        if self.spend() && !self.heap_is_full() { Flow::Dispatch } else { Flow::Pause(arguments) }
+        self.dispatch()
     }
 
     #[inline(always)]
@@ -77,7 +107,7 @@ impl Cpu<'_> {
         for (register, word) in (0..).zip(words) {
             self.set(register, word);
         }
-        self.enter(entry, N)
+        Flow::Enter(entry, N)
     }
 
     /// Moves the operands to the registers from `first` on. They pass through the free heap, as they may overlap.
@@ -88,28 +118,29 @@ impl Cpu<'_> {
         }
         let scratch = self.allocate(operands.len());
         self.store_operands(scratch, operands);
-        self.load_registers(first, scratch, operands.len());
+        self.load_registers::<ANY>(first, scratch, operands.len());
         self.top = scratch;
     }
 
     /// Unrolled for the usual counts, which keeps the compiler from calling `memcpy`.
     #[inline(always)]
-    fn load_registers(&mut self, first: usize, address: usize, count: usize) {
-        for index in 0..4 {
+    fn load_registers<const SAVED: usize>(&mut self, first: usize, address: usize, count: usize) {
+        for index in 0..FEW {
             if index == count {
                 return;
             }
             self.set((first + index) as Out, self.read(address + index));
         }
-        for index in 4..count {
+        for index in FEW..if SAVED == ANY { count } else { FEW } {
             self.set((first + index) as Out, self.read(address + index));
+            keep_scalar();
         }
     }
 
     #[inline(always)]
     pub(super) fn tail_call_many(&mut self, entry: Target, arguments: Span) -> Flow {
         self.gather(0, self.operands(arguments));
-        self.enter(entry, arguments.length as usize)
+        Flow::Enter(entry, arguments.length as usize)
     }
 
     /// The fast path is a partial application that gets exactly the arguments that it lacks.
@@ -125,37 +156,36 @@ impl Cpu<'_> {
             return Flow::Slow;
         }
         if !is_last {
-            self.push_call();
+            self.push_call::<ANY>();
         }
         self.gather(function.count(), self.operands(arguments));
-        self.load_registers(0, function.address(), function.count());
-        self.enter(callee.entry, count)
+        self.load_registers::<ANY>(0, function.address(), function.count());
+        Flow::Enter(callee.entry, count)
     }
 
     #[inline(always)]
-    fn run_suspension(&mut self, cell: Word, header: Word, leaving: Word) -> Flow {
-        self.load_registers(0, cell.address() + 1, header.count());
+    fn run_suspension<const SAVED: usize>(mut self, cell: Word, header: Word, leaving: Word) -> Passed {
         self.overwrite(cell.address(), leaving);
+        self.load_registers::<SAVED>(0, cell.address() + 1, header.count());
         self.enter(header.address() as Target, header.count())
     }
 
     #[inline(always)]
-    pub(super) fn demand(&mut self, register: Out) -> Result<Flow, Exit> {
+    pub(super) fn demand<const SAVED: usize>(mut self, register: Out, header: Word) -> Passed {
         let cell = self.get(register.into());
-        let header = self.read(cell.address());
-        self.continuation = self.frame(FrameKind::Demand, [cell.bound_for(register)]);
+        self.continuation = self.frame::<SAVED, 1>(FrameKind::Demand, [cell.bound_for(register)]);
         if !header.is_suspension() {
-            return Err(Exit::Reentered(cell));
+            return self.leave(Exit::Reentered(cell));
         }
-        Ok(self.run_suspension(cell, header, Word::RUNNING))
+        self.run_suspension::<SAVED>(cell, header, Word::RUNNING)
     }
 
     /// Evaluates as the last act of a function.
     #[inline(always)]
-    pub(super) fn evaluate(&mut self, word: Word) -> Result<Flow, Exit> {
+    pub(super) fn evaluate(mut self, word: Word) -> Passed {
         let (cell, header) = self.follow(word);
         if !header.is_suspension() {
-            return if header == Word::RUNNING { Err(Exit::Reentered(cell)) } else { Ok(Flow::Return(cell)) };
+            return if header == Word::RUNNING { self.leave(Exit::Reentered(cell)) } else { self.resume(cell) };
         }
         let below = self.continuation;
         let leaving = if below.is_frame_of(FrameKind::Demand) || below.is_frame_of(FrameKind::Update) {
@@ -168,61 +198,76 @@ impl Cpu<'_> {
             self.continuation = Word::frame(FrameKind::Update, 0).at(address);
             Word::RUNNING
         };
-        Ok(self.run_suspension(cell, header, leaving))
+        self.run_suspension::<ANY>(cell, header, leaving)
     }
 
     /// Hands a value to the frame on top.
     #[inline(always)]
-    pub(super) fn resume(&mut self, value: Word) -> Result<Flow, Exit> {
+    pub(super) fn resume(mut self, value: Word) -> Passed {
         let frame = self.continuation;
-        if self.heap_is_full() {
-            return Err(Exit::Pause(Next::Return(value)));
+        if self.is_trapped() {
+            return self.leave(Exit::Pause(Next::Return(value)));
         }
-        let address = frame.address();
-        self.continuation = self.read(address);
         if frame.is_frame_of(FrameKind::Demand) {
-            let cell = self.read(address + 1);
-            self.overwrite(cell.address(), value);
-            self.restore(frame, 1);
-            self.set(cell.register(), value);
-            return Ok(Flow::Dispatch);
+            self.revisit(frame);
+            if self.saves_few() {
+                return self.resume_demand::<SMALL>(frame, value);
+            }
+        } else if frame.is_frame_of(FrameKind::Call) {
+            self.revisit(frame);
+            if self.saves_few() {
+                return self.resume_call::<SMALL>(frame, value);
+            }
         }
-        if frame.is_frame_of(FrameKind::Call) {
-            self.restore(frame, 0);
-            return Ok(self.assign(self.slot().saved.result, value));
-        }
+        self.pass(RESUME_RARELY, value)
+    }
+
+    #[inline(always)]
+    fn resume_demand<const SAVED: usize>(mut self, frame: Word, value: Word) -> Passed {
+        self.overwrite(self.read(frame.address() + 1).address(), value);
+        self.restore::<SAVED>(frame, 1);
+        self.set(self.read(frame.address() + 1).register(), value);
+        self.dispatch()
+    }
+
+    #[inline(always)]
+    fn resume_call<const SAVED: usize>(mut self, frame: Word, value: Word) -> Passed {
+        self.set(self.slot().saved.result, value);
+        self.restore::<SAVED>(frame, 0);
+        self.advance();
+        self.dispatch()
+    }
+
+    #[inline(always)]
+    fn resume_rarely(mut self, value: Word) -> Passed {
+        let frame = self.continuation;
+        // For the kinds that name no slot this leads nowhere, and is not followed.
+        self.revisit(frame);
         match frame.frame_kind() {
             FrameKind::Update => {
-                self.overwrite(self.read(address + 1).address(), value);
-                Ok(Flow::Return(value))
+                self.continuation = self.read(frame.address());
+                self.overwrite(self.read(frame.address() + 1).address(), value);
+                self.resume(value)
             }
-            FrameKind::Try => {
-                self.restore(frame, 0);
-                let Op::Try(alternative) = self.slot().op else { unreachable!("only `try` makes this frame") };
-                Ok(self.go(alternative))
+            FrameKind::Call => self.resume_call::<ANY>(frame, value),
+            FrameKind::Demand => self.resume_demand::<ANY>(frame, value),
+            FrameKind::Try => self.take_alternative(frame),
+            FrameKind::Narrow => self.narrow_further(frame),
+            FrameKind::Slow => {
+                self.resume_slow(frame, value);
+                self.dispatch()
             }
-            FrameKind::Narrow => {
-                self.restore(frame, 2);
-                let (Op::Switch(register, table) | Op::Switch2(register, table, _)) = self.slot().op else {
-                    unreachable!("only a switch makes this frame")
-                };
-                Ok(self.narrow(register, table, self.read(address + 1), self.read(address + 2).as_index()))
-            }
-            FrameKind::Slow => Ok(self.resume_slow(frame, value)),
             FrameKind::Count => {
                 self.machine.answers += 1;
-                Ok(Flow::Fail)
+                self.pass_slot(FAIL)
             }
-            _ => {
-                self.continuation = frame;
-                Err(Exit::Native(value))
-            }
+            FrameKind::Native => self.leave(Exit::Native(value)),
         }
     }
 
     #[inline(always)]
-    fn resume_slow(&mut self, frame: Word, value: Word) -> Flow {
-        self.revisit(frame);
+    fn resume_slow(&mut self, frame: Word, value: Word) {
+        self.continuation = self.read(frame.address());
         let note = &self.machine.program.notes[frame.frame_detail()];
         let (slow, result, kept) = (note.slow, note.result, note.kept.unwrap_or_default());
         for (offset, &register) in self.register_list(kept).iter().enumerate() {
@@ -231,26 +276,51 @@ impl Cpu<'_> {
         if !matches!(slow, Slow::Unify | Slow::Differ) {
             self.set(result, value);
         }
-        if matches!(slow, Slow::Narrow(_)) { Flow::Dispatch } else { self.next() }
+        if !matches!(slow, Slow::Narrow(_)) {
+            self.advance();
+        }
     }
 
     #[inline(always)]
     pub(super) fn leave_alternative(&mut self) -> Flow {
-        let alternative = self.frame(FrameKind::Try, []);
-        self.machine.push_choice(alternative, self.top);
+        let alternative = self.frame::<ANY, 0>(FrameKind::Try, []);
+        self.push_choice(alternative);
         self.next()
     }
 
-    /// Restores the newest choice point, and makes its alternative the continuation.
     #[inline(always)]
-    pub(super) fn backtrack(&mut self) -> Option<()> {
+    fn take_alternative(mut self, frame: Word) -> Passed {
+        self.restore::<ANY>(frame, 0);
+        let Op::Try(alternative) = self.slot().op else { return self.pass_slot(FAIL) };
+        self.jump(alternative);
+        self.dispatch()
+    }
+
+    /// Restores the newest choice point, and returns to its alternative.
+    #[inline(always)]
+    pub(super) fn backtrack(mut self) -> Passed {
+        let Some(&newest) = self.machine.heap.choices.last() else { return self.leave(Exit::Exhausted) };
+        if self.machine.store.has_changed_since(newest.solvers) {
+            return self.pass_slot(UNDO_SOLVERS);
+        }
         self.machine.failures += 1;
-        let choice = self.machine.heap.pop_choice()?;
-        self.undo_trail(choice.trail as usize);
-        self.machine.store.undo(choice.solvers);
-        self.machine.pending = choice.pending;
-        self.top = choice.heap as usize;
-        self.continuation = choice.alternative;
-        Some(())
+        self.machine.heap.pop_choice();
+        self.undo_trail(newest.trail as usize);
+        self.machine.pending = newest.pending;
+        self.top = newest.heap as usize;
+        self.continuation = newest.alternative;
+        if newest.alternative.is_frame_of(FrameKind::Try) && !self.is_trapped() {
+            self.revisit(newest.alternative);
+            return self.take_alternative(newest.alternative);
+        }
+        if self.is_trapped() { self.leave(Exit::Pause(Next::SUCCEED)) } else { self.pass(RESUME_RARELY, Word::TRUE) }
     }
 }
+
+/// Apart, so that backtracking without constraints calls nothing.
+const UNDO_SOLVERS: Handler = handler!(|cpu, _| {
+    if let Some(newest) = cpu.machine.heap.choices.last() {
+        cpu.machine.store.undo(newest.solvers);
+    }
+    cpu.pass_slot(BACKTRACK)
+});

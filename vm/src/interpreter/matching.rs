@@ -1,48 +1,76 @@
 //! Switches, narrowing, and the equalities and disequalities that need no solver.
 
 use super::Flow;
-use super::cpu::Cpu;
+use super::cpu::{Cpu, Passed, keep_scalar};
+use super::{ANY, FAIL, FEW, NARROW};
+use crate::machine::Machine;
 use crate::memory::{FrameKind, Word};
-use crate::program::op::{Arm, In, Operands, Out};
+use crate::program::op::{Arms, In, Operands, Out, Slow};
 
 /// How much of a term the fast path of an equality looks through.
 const OCCURS_CHECK_TERMS: u32 = 256;
 const OCCURS_CHECK_DEPTH: usize = 8;
 
+/// The handler for a switch whose register holds a reference. Apart, so that the switch itself stays tiny.
+#[inline(never)]
+fn switch_on_cell<const SAVED: usize>(
+    slot: u64,
+    registers: *mut Word,
+    heap: *mut Word,
+    top: usize,
+    continuation: Word,
+    machine: &mut Machine,
+) -> Passed {
+    let mut cpu = Cpu::assemble(slot, registers, heap, top, continuation, machine);
+    let register = cpu.slot().saved.result;
+    let content = cpu.read(cpu.get(register.into()).address());
+    if content.is_suspension() && (SAVED == ANY || content.count() <= FEW) {
+        return cpu.demand::<SAVED>(register, content);
+    }
+    let flow = match content {
+        _ if !content.is_state() => {
+            cpu.set(register, content);
+            Flow::Dispatch
+        }
+        Word::UNBOUND => Flow::Pass(NARROW),
+        _ if content.is_suspension() || content == Word::RUNNING => Flow::Demand(register),
+        _ => Flow::Slow,
+    };
+    cpu.proceed(flow)
+}
+
 impl Cpu<'_> {
     #[inline(always)]
-    pub(super) fn switch2(&mut self, register: Out, table: u32, arms: &[Arm; 2]) -> Flow {
+    pub(super) fn switch2<const FIRST: usize, const SECOND: usize, const SAVED: usize>(
+        &mut self,
+        register: Out,
+        arms: &Arms,
+    ) -> Flow {
         let word = self.get(register.into());
-        if word.key() == arms[0].key {
-            self.take_arm(word, &arms[0])
-        } else if word.key() == arms[1].key {
-            self.take_arm(word, &arms[1])
+        if word.key() == arms.keys[0] {
+            self.take_arm(word, &arms.fields[0][..FIRST], arms.targets[0])
+        } else if word.key() == arms.keys[1] {
+            self.take_arm(word, &arms.fields[1][..SECOND], arms.targets[1])
         } else if word.is_reference() {
-            self.switch_on_cell(register, table)
+            Flow::Pass(switch_on_cell::<SAVED>)
         } else {
             Flow::Fail
         }
     }
 
     #[inline(always)]
-    fn take_arm(&mut self, word: Word, arm: &Arm) -> Flow {
-        // A character's key holds its code where a term's holds its count, but only a term has an address.
-        if word.address() != 0 {
-            for (index, &field) in arm.fields.iter().enumerate() {
-                self.set(field, self.read(word.address() + index));
-                if index + 1 == word.count() {
-                    break;
-                }
-            }
+    fn take_arm(&mut self, word: Word, fields: &[Out], target: u32) -> Flow {
+        for (index, &field) in fields.iter().enumerate() {
+            self.set(field, self.read(word.address() + index));
         }
-        self.go(arm.target)
+        self.go(target)
     }
 
     #[inline(always)]
     pub(super) fn switch(&mut self, register: Out, table: u32) -> Flow {
         let word = self.get(register.into());
         if word.is_reference() {
-            return self.switch_on_cell(register, table);
+            return Flow::Pass(switch_on_cell::<ANY>);
         }
         if word.as_boxed().is_some() {
             return self.switch_on_boxed(word, table);
@@ -55,10 +83,7 @@ impl Cpu<'_> {
             cases.binary_search_by_key(&pattern, |case| case.pattern.0).ok().map(|index| &cases[index])
         };
         let Some(case) = found else { return Flow::Fail };
-        for (index, &field) in self.register_list(case.fields).iter().enumerate() {
-            self.set(field, self.read(word.address() + index));
-        }
-        self.go(case.target)
+        self.take_arm(word, self.register_list(case.fields), case.target)
     }
 
     /// The slow path replaces a number by the very word of the case that equals it.
@@ -69,23 +94,29 @@ impl Cpu<'_> {
     }
 
     #[inline(always)]
-    fn switch_on_cell(&mut self, register: Out, table: u32) -> Flow {
-        match self.inspect(register.into()) {
-            Ok((_, Word::ZERO)) => Flow::Dispatch,
-            Ok((variable, Word::UNBOUND)) => self.narrow(register, table, variable, 0),
-            Ok(_) => Flow::Slow,
-            Err(demand) => demand,
-        }
+    pub(super) fn narrow_operand(self) -> Passed {
+        let variable = self.get(self.slot().saved.result.into());
+        self.narrow(variable, 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn narrow_further(mut self, frame: Word) -> Passed {
+        self.restore::<ANY>(frame, 2);
+        let (variable, index) = (self.read(frame.address() + 1), self.read(frame.address() + 2));
+        self.narrow(variable, index.as_index())
     }
 
     /// Binds a plain variable to one case's pattern (SP, IM), leaving a choice point for the later cases.
     #[inline(always)]
-    pub(super) fn narrow(&mut self, register: Out, table: u32, variable: Word, index: usize) -> Flow {
-        let cases = &self.switch_table(table).cases;
-        let Some(case) = cases.get(index) else { return Flow::Fail };
+    fn narrow(mut self, variable: Word, index: usize) -> Passed {
+        let Slow::Narrow(table) = self.machine.program.notes[self.slot_number() as usize].slow else {
+            return self.pass_slot(FAIL);
+        };
+        let (register, cases) = (self.slot().saved.result, &self.switch_table(table).cases);
+        let Some(case) = cases.get(index) else { return self.pass_slot(FAIL) };
         if index + 1 < cases.len() {
-            let alternative = self.frame(FrameKind::Narrow, [variable, Word::index(index + 1)]);
-            self.machine.push_choice(alternative, self.top);
+            let alternative = self.frame::<ANY, 2>(FrameKind::Narrow, [variable, Word::index(index + 1)]);
+            self.push_choice(alternative);
         }
         let fields = self.register_list(case.fields);
         let cells = self.allocate(2 * fields.len());
@@ -96,9 +127,11 @@ impl Cpu<'_> {
             self.write(cells + offset, Word::UNBOUND);
             self.write(term.address() + offset, fresh);
             self.set(field, fresh);
+            keep_scalar();
         }
         self.overwrite(variable.address(), term);
-        self.go(case.target)
+        self.jump(case.target);
+        self.dispatch()
     }
 
     #[inline(always)]

@@ -1,17 +1,19 @@
 //! Runs code until something is needed that has no fast path.
 //!
-//! All of it is inlined into `Machine::interpret`, so that the `Cpu` lives in the processor's registers and each `Flow`
-//! is a plain jump.
+//! Each operation has a handler of its own, which ends by jumping to the next. Everything that a handler calls is inlined
+//! into it, so the `Cpu` never leaves the processor's registers and each `Flow` is a plain jump.
 
 mod arithmetic;
 mod control;
 mod cpu;
+mod handlers;
 mod matching;
 
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
-use crate::program::op::{In, Op, Out};
-use cpu::Cpu;
+use crate::program::op::{In, Out};
+use cpu::{Cpu, Passed, handler};
+pub(crate) use cpu::{Handler, Scratch};
 
 /// Why the interpreter stopped.
 #[derive(Clone, Copy, Debug)]
@@ -31,134 +33,67 @@ pub(crate) enum Exit {
 #[derive(Clone, Copy)]
 enum Flow {
     Dispatch,
+    /// A function's entry, and how many arguments are in place for it.
+    Enter(u32, usize),
     /// The register holds a suspension, which this slot needs evaluated.
     Demand(Out),
+    /// Go on at this slot with another handler.
+    Pass(Handler),
     /// The word may be unevaluated.
     Evaluate(Word),
     Return(Word),
     Fail,
     Slow,
-    /// The arguments of a call are in place, and the slot is its entry.
-    Pause(usize),
 }
 
 impl Machine {
-    #[inline(never)]
     pub(crate) fn interpret(&mut self, next: Next) -> Exit {
-        let mut cpu = Cpu::new(self);
-        let mut flow = match next {
-            Next::Call { entry, .. } => {
-                cpu.jump(entry);
-                Flow::Dispatch
-            }
+        self.run_handlers(|cpu| match next {
+            Next::Call { entry, .. } => cpu.go(entry),
             Next::Evaluate(word) => Flow::Evaluate(word),
             Next::Return(word) => Flow::Return(word),
-            Next::Fail => match cpu.backtrack() {
-                Some(()) => Flow::Return(Word::TRUE),
-                None => return Exit::Exhausted,
-            },
-        };
-        let exit = loop {
-            let value = match flow {
-                Flow::Dispatch => {
-                    flow = cpu.execute();
-                    continue;
-                }
-                Flow::Demand(register) => match cpu.demand(register) {
-                    Ok(entered) => {
-                        flow = entered;
-                        continue;
-                    }
-                    Err(exit) => break exit,
-                },
-                Flow::Evaluate(word) => match cpu.evaluate(word) {
-                    Ok(entered) => {
-                        flow = entered;
-                        continue;
-                    }
-                    Err(exit) => break exit,
-                },
-                Flow::Return(value) => value,
-                Flow::Fail => {
-                    if !cpu.spend() {
-                        break Exit::Pause(Next::Fail);
-                    }
-                    if cpu.backtrack().is_none() {
-                        break Exit::Exhausted;
-                    }
-                    Word::TRUE
-                }
-                Flow::Slow => break Exit::Slow(cpu.slot_number()),
-                Flow::Pause(arguments) => break Exit::Pause(Next::call(cpu.slot_number(), arguments)),
-            };
-            match cpu.resume(value) {
-                Ok(resumed) => flow = resumed,
-                Err(exit) => break exit,
-            }
-        };
-        cpu.finish();
-        exit
+            Next::Fail => Flow::Pass(BACKTRACK),
+        })
     }
 }
 
+/// What a handler knows of how many registers a slot saves: the very number, that it is `SMALL` (at most
+/// `Saved::INLINE`), or nothing. With no loop, a handler has so few variables that it need not spill any.
+const SMALL: usize = usize::MAX - 1;
+const ANY: usize = usize::MAX;
+/// Likewise for the arguments of a suspension.
+const FEW: usize = 4;
+
+const FAIL: Handler = handler!(|cpu, _| if cpu.spend() { cpu.backtrack() } else { cpu.leave(Exit::Pause(Next::Fail)) });
+const BACKTRACK: Handler = handler!(|cpu, _| cpu.backtrack());
+const NARROW: Handler = handler!(|cpu, _| cpu.narrow_operand());
+const SLOW: Handler = handler!(|cpu, _| {
+    let slot = cpu.slot_number();
+    cpu.leave(Exit::Slow(slot))
+});
+
 impl Cpu<'_> {
     #[inline(always)]
-    fn execute(&mut self) -> Flow {
-        match self.slot().op {
-            Op::Move(to, from) => self.assign(to, self.get(from)),
-            Op::Fresh(to) => {
-                let variable = self.cell(Word::UNBOUND, &[]);
-                self.assign(to, variable)
+    fn dispatch(self) -> Passed {
+        let handler = self.slot().handler;
+        self.pass_slot(handler)
+    }
+
+    #[inline(always)]
+    fn proceed(self, flow: Flow) -> Passed {
+        match flow {
+            Flow::Dispatch => self.dispatch(),
+            Flow::Enter(entry, arguments) => self.enter(entry, arguments),
+            Flow::Demand(register) => {
+                self.machine.scratch.demanded = register;
+                self.pass_slot(control::DEMAND)
             }
-            Op::Build1(to, key, ref fields) => self.build_into(to, key, fields),
-            Op::Build2(to, key, ref fields) => self.build_into(to, key, fields),
-            Op::Build3(to, key, ref fields) => self.build_into(to, key, fields),
-            Op::Build(to, key, fields) => self.build_into(to, key, self.operands(fields)),
-            Op::Return1(key, ref fields) => Flow::Return(self.build(key, fields)),
-            Op::Return2(key, ref fields) => Flow::Return(self.build(key, fields)),
-            Op::Return3(key, ref fields) => Flow::Return(self.build(key, fields)),
-            Op::Suspend1(to, ref arguments, header) => self.suspend(to, header, arguments),
-            Op::Suspend2(to, ref arguments, header) => self.suspend(to, header, arguments),
-            Op::Suspend3(to, ref arguments, header) => self.suspend(to, header, arguments),
-            Op::Suspend(to, arguments, header) => self.suspend(to, header, self.operands(arguments)),
-            Op::Call1(entry, ref arguments) => self.push_call().tail_call(entry, arguments),
-            Op::Call2(entry, ref arguments) => self.push_call().tail_call(entry, arguments),
-            Op::Call3(entry, ref arguments) => self.push_call().tail_call(entry, arguments),
-            Op::Call4(entry, ref arguments) => self.push_call().tail_call(entry, arguments),
-            Op::Call(entry, arguments) => self.push_call().tail_call_many(entry, arguments),
-            Op::Tail1(entry, ref arguments) => self.tail_call(entry, arguments),
-            Op::Tail2(entry, ref arguments) => self.tail_call(entry, arguments),
-            Op::Tail3(entry, ref arguments) => self.tail_call(entry, arguments),
-            Op::Tail4(entry, ref arguments) => self.tail_call(entry, arguments),
-            Op::Tail(entry, arguments) => self.tail_call_many(entry, arguments),
-            Op::Apply(is_last, function, arguments) => self.apply(is_last, function, arguments),
-            Op::Return(value) => Flow::Evaluate(self.get(value)),
-            Op::Evaluate(operand) => self.inspect(operand).map_or_else(|flow| flow, |_| self.next()),
-            Op::Switch2(register, table, ref arms) => self.switch2(register, table, arms),
-            Op::Switch(register, table) => self.switch(register, table),
-            Op::Require(condition) => self.require(condition),
-            Op::Unify(operands) => self.unify(operands),
-            Op::Differ(operands) => self.differ(operands),
-            Op::Try(_) => self.leave_alternative(),
-            Op::Jump(target) => self.go(target),
-            Op::UnlessKnown(operand, target) => self.unless_known(operand, target),
-            Op::Fail => Flow::Fail,
-            Op::Add(to, operands) => self.compute(to, operands, arithmetic::add),
-            Op::Subtract(to, operands) => self.compute(to, operands, arithmetic::subtract),
-            Op::Multiply(to, operands) => self.compute(to, operands, arithmetic::multiply),
-            Op::Quotient(to, operands) => self.compute(to, operands, arithmetic::quotient),
-            Op::Remainder(to, operands) => self.compute(to, operands, arithmetic::remainder),
-            Op::Compare(mask, to, operands) => self.compute(to, operands, |a, b| arithmetic::compare(mask, a, b)),
-            Op::Equal(negated, to, operands) => self.equal(negated, to, operands),
-            Op::IfLess(operands, ref branch) => self.branch(operands, branch, |a, b| a < b),
-            Op::IfLessOrEqual(operands, ref branch) => self.branch(operands, branch, |a, b| a <= b),
-            Op::IfEqual(operands, ref branch) => self.branch_if_equal(operands, branch),
-            Op::GuessAdd(to, operands, ref fallback) => self.guess(to, operands, fallback, arithmetic::add),
-            Op::GuessSubtract(to, operands, ref fallback) => self.guess(to, operands, fallback, arithmetic::subtract),
-            Op::Guess(primitive, to, operands, ref fallback) => {
-                self.guess(to, operands, fallback, |a, b| arithmetic::any(primitive, a, b))
-            }
-            Op::Slow => Flow::Slow,
+            Flow::Pass(handler) => self.pass_slot(handler),
+            Flow::Evaluate(word) if word.is_reference() => self.pass(control::EVALUATE, word),
+            Flow::Evaluate(value) => self.resume(value),
+            Flow::Return(value) => self.resume(value),
+            Flow::Fail => self.pass_slot(FAIL),
+            Flow::Slow => self.pass_slot(SLOW),
         }
     }
 

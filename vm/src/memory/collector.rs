@@ -110,8 +110,12 @@ impl Collector {
         let root = self.visit(words, program, root);
         while let Some((start, end)) = self.unvisited.pop() {
             for address in start as usize..end as usize {
-                if self.is_young(words[address]) {
-                    words[address] = self.visit(words, program, words[address]);
+                let word = words[address];
+                if self.is_young(word) {
+                    let shortened = self.visit(words, program, word);
+                    if shortened != word {
+                        words[address] = shortened;
+                    }
                 }
             }
         }
@@ -160,6 +164,10 @@ impl Collector {
     fn mark(&mut self, address: usize, size: usize) {
         self.unvisited.push((address as u32, (address + size) as u32));
         let (mut offset, mut left) = (address - self.from, size);
+        if offset % 64 + size < 64 {
+            self.marks[offset / 64] |= ((1 << size) - 1) << (offset % 64);
+            return;
+        }
         while left > 0 {
             let run = left.min(64 - offset % 64);
             self.marks[offset / 64] |= u64::MAX >> (64 - run) << (offset % 64);

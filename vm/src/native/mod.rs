@@ -113,7 +113,8 @@ impl Machine {
     #[inline]
     pub(crate) fn or_else(&mut self, native: Native, arguments: &[Word]) {
         let alternative = self.native_frame(native, arguments);
-        self.push_choice(alternative, self.heap.top());
+        let choice = self.new_choice(alternative, self.heap.top());
+        self.heap.choices.push(choice);
     }
 
     /// Forgets all choice points but the oldest `height`.

@@ -72,7 +72,8 @@ fn inlined(module: &Module, callee: SymbolId) -> Option<Primitive> {
     use Primitive::*;
     let primitive =
         matches!(module.symbol(callee).definition, Definition::Primitive).then(|| primitive_of(module, callee))?;
-    let is_arithmetic = matches!(primitive, Add | Subtract | Multiply | Quotient | Remainder);
+    let is_arithmetic = matches!(primitive, Add | Subtract | Multiply | Quotient | Remainder)
+        || matches!(primitive, Abs | Min | Max | FloorQuotient | FloorRemainder);
     (is_arithmetic || comparison_mask(primitive).is_some()).then_some(primitive)
 }
 
@@ -155,7 +156,11 @@ impl<'a> Lowering<'a> {
         self.code.notes.push(Note { instruction: self.index as u32, in_program, ..note });
         let link = Word::frame(FrameKind::Call, self.code.slots.len()).key();
         self.largest_frame = self.largest_frame.max(2 + usize::from(self.saved.count));
-        self.code.slots.push(Slot { op, saved: Saved { link, ..std::mem::take(&mut self.saved) } });
+        self.code.slots.push(Slot {
+            handler: op.handler(self.saved.count),
+            op,
+            saved: Saved { link, ..std::mem::take(&mut self.saved) },
+        });
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> Op {
@@ -218,7 +223,7 @@ impl<'a> Lowering<'a> {
         Span::append(&mut self.code.operands, operands)
     }
 
-    /// The two that follow any hidden argument.
+    /// The last two. For `abs` the first of them is its hidden argument.
     fn pair(&mut self, values: &[Value]) -> Operands {
         Operands { left: self.operand(values[values.len() - 2]), right: self.operand(values[values.len() - 1]) }
     }
@@ -282,6 +287,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn constraint(&mut self, slow: Slow, left: Value, right: Value) -> Operands {
+        // For an entry on the trail, which has the same slack as the heap.
+        self.allocated += 1;
         self.save_for_demand(None);
         self.slow_statement(slow, &[left, right]);
         self.pair(&[left, right])
@@ -318,6 +325,7 @@ impl<'a> Lowering<'a> {
             [a] => Op::Suspend1(to.0, [a], header),
             [a, b] => Op::Suspend2(to.0, [a, b], header),
             [a, b, c] => Op::Suspend3(to.0, [a, b, c], header),
+            [a, b, c, d] => Op::Suspend4(to.0, [a, b, c, d], header),
             _ => Op::Suspend(to.0, self.span(arguments), header),
         }
     }
@@ -345,15 +353,19 @@ impl<'a> Lowering<'a> {
             self.note.wanted_result = self.wanted(to);
         }
         match (&*self.operands(arguments), to) {
+            _ if usize::from(self.saved.count) > Saved::INLINE => Op::Call(entry, self.span(arguments)),
             (&[a], Some(_)) => Op::Call1(entry, [a]),
             (&[a, b], Some(_)) => Op::Call2(entry, [a, b]),
             (&[a, b, c], Some(_)) => Op::Call3(entry, [a, b, c]),
             (&[a, b, c, d], Some(_)) => Op::Call4(entry, [a, b, c, d]),
+            (&[a, b, c, d, e], Some(_)) => Op::Call5(entry, [a, b, c, d, e]),
             (_, Some(_)) => Op::Call(entry, self.span(arguments)),
             (&[a], None) => Op::Tail1(entry, [a]),
             (&[a, b], None) => Op::Tail2(entry, [a, b]),
             (&[a, b, c], None) => Op::Tail3(entry, [a, b, c]),
             (&[a, b, c, d], None) => Op::Tail4(entry, [a, b, c, d]),
+            (&[a, b, c, d, e], None) => Op::Tail5(entry, [a, b, c, d, e]),
+            (&[a, b, c, d, e, f], None) => Op::Tail6(entry, [a, b, c, d, e, f]),
             (_, None) => Op::Tail(entry, self.span(arguments)),
         }
     }
@@ -373,7 +385,10 @@ impl<'a> Lowering<'a> {
             Primitive::Multiply => return Op::Multiply(to.0, operands),
             Primitive::Quotient => return Op::Quotient(to.0, operands),
             Primitive::Remainder => return Op::Remainder(to.0, operands),
-            _ => comparison_mask(primitive).expect("only arithmetic and comparisons are inlined"),
+            _ => match comparison_mask(primitive) {
+                Some(mask) => mask,
+                None => return Op::Compute(primitive, to.0, operands),
+            },
         };
         let unused = |ways: &[Option<usize>; 2]| ways.iter().flatten().all(|&way| !self.live[way].contains(to));
         let Some(ways) = self.test_of(to).filter(unused) else {
@@ -410,15 +425,18 @@ impl<'a> Lowering<'a> {
         self.note.wanted_operand = only_truth(truth_cases(source));
         self.note.wanted_result = self.note.wanted_operand;
 
-        let arm = |case: &Case| {
-            let mut fields = [0; 4];
+        let inline_fields = |case: &Case| {
+            let mut fields = [0; Arms::FIELDS];
             fields.iter_mut().zip(case.fields.of(&self.code.registers)).for_each(|(inline, &field)| *inline = field);
-            Arm { key: case.pattern.key(), target: case.target, fields }
+            fields
         };
-        let is_simple = most_fields <= 4 && cases.iter().all(|case| !case.pattern.is_number());
+        let is_simple = most_fields <= Arms::FIELDS && cases.iter().all(|case| !case.pattern.is_number());
         let op = match &*cases {
-            [only] if is_simple => Op::Switch2(register.0, table, [arm(only), arm(only)]),
-            [first, second] if is_simple => Op::Switch2(register.0, table, [arm(first), arm(second)]),
+            [first @ second] | [first, second] if is_simple => {
+                let both = [first, second];
+                let (keys, targets) = (both.map(|case| case.pattern.key()), both.map(|case| case.target));
+                Op::Switch2(register.0, Arms { keys, targets, fields: both.map(inline_fields) })
+            }
             _ => Op::Switch(register.0, table),
         };
         self.code.switches.push(Switch { cases, sorted: sorted.into() });

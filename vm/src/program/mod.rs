@@ -33,7 +33,7 @@ pub struct Program {
     pub(crate) register_file: Vec<Word>,
     /// The bottom of every machine's heap.
     pub(crate) constants: Vec<Word>,
-    /// The most words that code can allocate between two looks at the heap limit.
+    /// The most words, trail entries or choice points that code can add between two looks at the heap limit.
     pub(crate) slack: usize,
     /// The constructors of each data type, without their addresses.
     families: Vec<Vec<Word>>,

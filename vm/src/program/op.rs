@@ -2,6 +2,7 @@
 
 use toy_bytecode::{Primitive, SymbolId};
 
+use crate::interpreter::Handler;
 use crate::memory::Word;
 
 /// An index into the register file, which holds the module's constants after the registers.
@@ -34,6 +35,8 @@ impl Span {
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
 pub(crate) struct Slot {
+    /// The code for `op`.
+    pub handler: Handler,
     pub op: Op,
     pub saved: Saved,
 }
@@ -57,12 +60,20 @@ impl Saved {
     pub const INLINE: usize = 6;
 }
 
-/// A case of a switch with at most four fields.
+/// The cases of a switch on at most two constructors, each of at most `Arms::FIELDS` fields.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Arm {
-    pub key: u32,
-    pub target: Target,
-    pub fields: [Out; 4],
+pub(crate) struct Arms {
+    pub keys: [u32; 2],
+    pub targets: [Target; 2],
+    pub fields: [[Out; Arms::FIELDS]; 2],
+}
+
+impl Arms {
+    pub const FIELDS: usize = 3;
+
+    pub fn counts(&self) -> [usize; 2] {
+        self.keys.map(|key| Word(key.into())).map(|head| if head.is_term() { head.count() } else { 0 })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,23 +112,28 @@ pub(crate) enum Op {
     Suspend1(Out, [In; 1], Word),
     Suspend2(Out, [In; 2], Word),
     Suspend3(Out, [In; 3], Word),
+    Suspend4(Out, [In; 4], Word),
     Suspend(Out, Span, Word),
+    /// These save at most `Saved::INLINE` registers.
     Call1(Target, [In; 1]),
     Call2(Target, [In; 2]),
     Call3(Target, [In; 3]),
     Call4(Target, [In; 4]),
+    Call5(Target, [In; 5]),
     Call(Target, Span),
     Tail1(Target, [In; 1]),
     Tail2(Target, [In; 2]),
     Tail3(Target, [In; 3]),
     Tail4(Target, [In; 4]),
+    Tail5(Target, [In; 5]),
+    Tail6(Target, [In; 6]),
     Tail(Target, Span),
     /// The flag marks a last call.
     Apply(bool, In, Span),
     Return(In),
     Evaluate(In),
+    Switch2(Out, Arms),
     /// The number is an index into `Program::switches`.
-    Switch2(Out, u32, [Arm; 2]),
     Switch(Out, u32),
     Require(In),
     Unify(Operands),
@@ -132,6 +148,8 @@ pub(crate) enum Op {
     Multiply(Out, Operands),
     Quotient(Out, Operands),
     Remainder(Out, Operands),
+    /// The rarer arithmetic.
+    Compute(Primitive, Out, Operands),
     /// The mask has a bit for each of less, equal and greater.
     Compare(u8, Out, Operands),
     /// `==`, or with the flag `/=`, on values of any type.
