@@ -69,7 +69,9 @@ class Program:
         """
         return Answers(self._goal(goal).bind(inputs).search(options, False), self._functions)
 
-    def count(self, goal: str | None = None, inputs: Mapping[str, Any] | None = None, **options: Unpack[Options]) -> int:
+    def count(
+        self, goal: str | None = None, inputs: Mapping[str, Any] | None = None, **options: Unpack[Options]
+    ) -> int:
         """How many answers `solve` would give. It does not build them."""
         answers = Answers(self._goal(goal).bind(inputs).search(options, True), self._functions)
         next(answers, None)
