@@ -23,7 +23,12 @@ pub struct Instrumented {
     pub(super) program: Arc<Program>,
     /// By symbol.
     pub(super) functions: Vec<Layout>,
-    files: Vec<(Arc<str>, Option<Arc<[String]>>)>,
+    files: Vec<File>,
+}
+
+struct File {
+    name: Arc<str>,
+    lines: Option<Vec<String>>,
 }
 
 /// How a rewritten function relates to its original.
@@ -98,8 +103,10 @@ impl Instrumented {
         let mut program = Program::load(verified);
         restore_wanted_values(&mut program, old, &functions);
         let lines = |text: String| text.lines().map(str::to_owned).collect();
-        let files =
-            (0..).zip(&old.files).map(|(id, file)| (file.name.as_str().into(), source(id).map(lines))).collect();
+        let files = (0..)
+            .zip(&old.files)
+            .map(|(id, file)| File { name: file.name.as_str().into(), lines: source(id).map(lines) })
+            .collect();
         Ok(Self { original, program: Arc::new(program), functions, files })
     }
 
@@ -146,20 +153,20 @@ impl Instrumented {
     }
 
     pub(super) fn locate(&self, Place { file, line, column, length }: Place) -> Location {
-        Location { file: self.files[file as usize].0.clone(), line, column, length }
+        Location { file: self.files[file as usize].name.clone(), line, column, length }
     }
 
     /// The source of a slot, as far as it is on one line.
     pub(super) fn quote(&self, slot: u32) -> Option<String> {
         let place = self.program.place(slot)?;
-        let line = self.files[place.file as usize].1.as_ref()?.get(place.line as usize - 1)?;
+        let line = self.files[place.file as usize].lines.as_ref()?.get(place.line as usize - 1)?;
         let text: String = line.chars().skip(place.column.max(1) as usize - 1).take(place.length as usize).collect();
         Some(if text.chars().count() < place.length as usize { text + " …" } else { text })
     }
 
     /// The lines of a file, if its text is at hand.
     pub fn source(&self, file: &str) -> Option<&[String]> {
-        self.files.iter().find(|(name, _)| &**name == file)?.1.as_deref()
+        self.files.iter().find(|it| &*it.name == file)?.lines.as_deref()
     }
 
     /// The function that a goal means by this name, or else one that the compiler made.

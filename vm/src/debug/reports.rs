@@ -238,7 +238,7 @@ impl Run {
             }
             toy_solvers::Event::Applied { rule, fact, origin } => {
                 if let (Rule::M5, Residual::Real(shape)) = (rule, &fact) {
-                    shape.variables().into_iter().for_each(|real| _ = self.history.fix(self.height, real));
+                    shape.variables().for_each(|real| _ = self.history.fix(self.height, real));
                 }
                 let kind = if rule == Rule::PP { Project } else { Bridge };
                 (self.happen(kind, rule_name(rule), Subject::Fact(fact)), origin)
