@@ -5,6 +5,7 @@
 mod container;
 mod flow;
 mod instruction;
+mod model;
 mod module;
 mod operand;
 mod primitive;
@@ -13,6 +14,7 @@ mod verify;
 pub use container::{FORMAT_VERSION, FormatError, MAGIC, checksum, decode, encode};
 pub use flow::RegisterSet;
 pub use instruction::{INSTRUCTIONS, Instruction, InstructionInfo};
+pub use model::Form;
 pub use module::*;
 pub use operand::{Case, Label, Operand, OperandKind, OperandRef, Pattern, Register, Value};
 pub use primitive::{Argument, Primitive};

@@ -134,6 +134,11 @@ primitives! {
     MinimizeWhole "bb_minimize" [Head Whole] "`E Xs`: the infimum where `Xs` are whole; binds them."
     MaximizeWhole "bb_maximize" [Head Whole] "`E Xs`: the supremum where `Xs` are whole; binds them."
 
+    Variables "primVariables" [Head] "`Domains`: a table of new variables for a model; `Bounds` for an integer, 0 for a real."
+    Lookup "primLookup" [Head Head] "`Table Items`: the list, with the table's variables in place of their positions."
+    Post "primPost" [Head Head] "`Table Constraints`: posts constraints of a model."
+    Witness "primWitness" [Whole] "`Xs`: gives each real in turn one value that it may take, the least if there is one."
+
     Open "primOpen" [Whole Head] "`Path Mode`: a handle to read (0), write (1) or append (2). The console is 0 and 1."
     Close "primClose" [Head] "Closes the handle; `true`."
     Put "primPut" [Head Head] "`Handle Char`: writes; `true`."

@@ -7,6 +7,7 @@ pub mod core;
 mod diagnostic;
 mod driver;
 mod elaborate;
+pub mod flatzinc;
 mod infer;
 mod library;
 pub mod limits;

@@ -33,6 +33,8 @@ pub enum Command {
         #[command(flatten)]
         solving: Solving,
     },
+    /// Solve a FlatZinc model, as a MiniZinc solver
+    Fzn(crate::fzn::Arguments),
     /// Compile source to bytecode
     Compile {
         #[command(flatten)]
@@ -62,7 +64,7 @@ pub enum Command {
 /// A program and what to ask of it.
 #[derive(Args, Clone)]
 pub struct Source {
-    /// A .toy, .tbc or .tasm file
+    /// A .toy, .tbc, .tasm or .fzn file
     pub file: PathBuf,
     /// Conditions to solve [default: the goal compiled into FILE, else `main` is evaluated]
     #[arg(short, long, allow_hyphen_values = true)]
@@ -202,7 +204,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     duration.ok_or_else(|| "expected a number of seconds, such as 0.5".into())
 }
 
-fn size(text: &str) -> Result<usize, String> {
+pub fn size(text: &str) -> Result<usize, String> {
     let upper = text.trim().to_ascii_uppercase();
     let (number, unit) = upper.split_at(upper.find(|it: char| it.is_ascii_alphabetic()).unwrap_or(upper.len()));
     let power = ["", "K", "M", "G", "T"].iter().position(|&it| it == unit.trim_end_matches('B').trim_end_matches('I'));

@@ -3,6 +3,7 @@
 mod arguments;
 mod debug;
 mod files;
+mod fzn;
 mod output;
 mod progress;
 mod repl;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         Command::Debug { source, solving } => debug::debug(&source, &solving),
         Command::Compile { source, output } => files::compile(&source, output),
         Command::Repl(arguments) => repl::run(&arguments),
+        Command::Fzn(arguments) => fzn::run(&arguments),
         Command::Check { file } => files::check(&file),
         Command::Asm { file, output } => files::assemble(&file, output),
         Command::Disasm { file, output } => files::disassemble(&file, output),

@@ -52,7 +52,7 @@ impl Compiler {
         Ok(Program { text: Some(text.as_str().into()), ..self.finish(compiled)? })
     }
 
-    /// Reads a `.tbc`, a `.tasm`, or any other file as TOY source.
+    /// Reads a `.tbc`, a `.tasm`, a `.fzn`, or any other file as TOY source.
     pub fn file(&self, path: impl AsRef<Path>) -> Result<Program> {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -60,6 +60,8 @@ impl Compiler {
         let is = |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
         let program = if is("tasm") {
             assemble(&name, &toy_frontend::decode_source(&std::fs::read(path).map_err(unreadable)?))?
+        } else if is("fzn") {
+            crate::FlatZinc::load(path)?.into_program()
         } else if is("tbc") || begins_like_bytecode(path).map_err(unreadable)? {
             Program::read_bytecode(path)?
         } else {

@@ -35,6 +35,8 @@ mod error;
 mod functions;
 mod inputs;
 #[cfg(feature = "compiler")]
+mod flatzinc;
+#[cfg(feature = "compiler")]
 mod inspect;
 mod json;
 mod options;
@@ -49,6 +51,8 @@ pub use answers::{Answers, Progress, Statistics};
 pub use compiler::Compiler;
 pub use data::{Number, Value, Values};
 pub use error::{Diagnostic, Error, ErrorKind, Result};
+#[cfg(feature = "compiler")]
+pub use flatzinc::FlatZinc;
 pub use functions::HostResult;
 pub use options::{Cancel, Console, Options, Projections, Search};
 pub use program::Program;

@@ -3,7 +3,10 @@
 use super::record::Term;
 use super::trail::Cell;
 use super::watches::Span;
-use super::{Constraint, Fd, IntLinear, IntVar, Outcome, Relation, Stop, Watchdog};
+use super::{Constraint, Fd, IntLinear, IntVar, MAX_VALUE, Outcome, Relation, Stop, Watchdog};
+
+/// How far from zero the search of an unbounded domain goes at first.
+const FIRST_PIECE: i64 = 64;
 
 /// Ties go to the leftmost variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +45,8 @@ pub enum ValueChoice {
     /// The member nearest the mean of the bounds; the lower of two.
     Middle,
     Random,
+    /// The first range of a domain with gaps; else the lower half.
+    Interval,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +55,8 @@ pub struct Strategy {
     pub value: ValueChoice,
     /// Stay with a variable until it is fixed, rather than choosing again after each decision: `enum`.
     pub enumerate: bool,
+    /// Search an unbounded domain outwards, in ever wider pieces, rather than stop with an error.
+    pub splits_unbounded: bool,
     pub seed: u64,
 }
 
@@ -133,7 +140,11 @@ impl Fd {
         let search = self.searches[labeling.0 as usize];
         let Some(var) = self.choose_variable(&search) else { return Ok(None) };
         if !self.domains.is_bounded(var) {
-            return Err(Stop::UnboundedDomain);
+            return if search.strategy.splits_unbounded {
+                self.next_piece(var).map(Some)
+            } else {
+                Err(Stop::UnboundedDomain)
+            };
         }
         let (min, max) = self.domains.bounds(var);
         let middle = min + (max - min) / 2;
@@ -142,6 +153,10 @@ impl Fd {
             ValueChoice::Down => (Test::Equal, max),
             ValueChoice::BisectUp => (Test::AtMost, middle),
             ValueChoice::BisectDown => (Test::AtLeast, middle + 1),
+            ValueChoice::Interval => (
+                Test::AtMost,
+                self.domains.ranges(var).next().map(|range| range.1).filter(|&end| end < max).unwrap_or(middle),
+            ),
             ValueChoice::Median => (Test::Equal, self.nth_value(var, (self.domains.size(var) - 1) / 2)),
             ValueChoice::Middle => {
                 let below = self.domains.previous_value(var, middle).unwrap_or(min);
@@ -154,6 +169,18 @@ impl Fd {
             }
         };
         Ok(Some(Decision { var, test, value }))
+    }
+
+    /// A decision that bounds one end of an unbounded domain.
+    #[cold]
+    fn next_piece(&self, var: IntVar) -> Outcome<Decision> {
+        let beyond = |end: i64| if end < 0 { 0 } else { end.saturating_mul(2).saturating_add(FIRST_PIECE) };
+        let (test, value) = match (self.min(var), self.max(var)) {
+            (Some(min), _) => (Test::AtMost, beyond(min)),
+            (None, Some(max)) => (Test::AtLeast, -beyond(-max)),
+            (None, None) => (Test::AtLeast, -FIRST_PIECE),
+        };
+        if value.abs() < MAX_VALUE { Ok(Decision { var, test, value }) } else { Err(Stop::OutOfRange) }
     }
 
     pub fn decide(&mut self, decision: Decision, watchdog: &mut Watchdog) -> Outcome {

@@ -205,6 +205,17 @@ impl Fd {
         self.propagate(watchdog)
     }
 
+    /// Leaves propagation to a later call. Until then only more constraints may be posted.
+    pub(crate) fn post_lazily(&mut self, constraint: Constraint, watchdog: &mut Watchdog) -> Outcome {
+        self.counters.constraints += 1;
+        self.pass_on_events();
+        self.install_from(constraint, (self.origin, self.hidden), watchdog)
+    }
+
+    pub(crate) fn catch_up(&mut self, watchdog: &mut Watchdog) -> Outcome {
+        self.propagate(watchdog)
+    }
+
     pub fn restrict(&mut self, var: IntVar, set: &IntSet, watchdog: &mut Watchdog) -> Outcome {
         self.post(Constraint::Member { var, set: set.clone(), truth: IntTerm::Value(1) }, watchdog)
     }

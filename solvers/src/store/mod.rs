@@ -234,6 +234,22 @@ impl Store {
         self.post(Occasion::Integers, Constraint::Global(global), Self::add_int_constraint)
     }
 
+    /// For many constraints in a row: propagation may be left to `catch_up`, which must come before any other call.
+    pub fn post_lazily(&mut self, constraint: Constraint) -> Outcome {
+        if self.is_cooperating() || self.journal.is_on || self.projections == Projections::Posted {
+            return self.post(Occasion::Integers, constraint, Self::add_int_constraint);
+        }
+        self.counted.constraints += 1;
+        self.fd.post_lazily(constraint, &mut self.watchdog)
+    }
+
+    pub fn catch_up(&mut self) -> Outcome {
+        if self.is_cooperating() || self.journal.is_on {
+            return Ok(());
+        }
+        self.perform(Occasion::Integers, (), |store, ()| store.fd.catch_up(&mut store.watchdog))
+    }
+
     pub fn start_labeling(&mut self, vars: &[IntVar], strategy: Strategy) -> Outcome<Labeling> {
         if self.is_cooperating() {
             self.perform(Occasion::Search, vars, Self::prepare_to_label)?;

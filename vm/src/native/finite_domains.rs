@@ -40,12 +40,12 @@ impl Machine {
     }
 
     /// Pairs of low and high; an end at or beyond the limit is open.
-    fn bounds(&mut self, list: Word) -> Outcome<Vec<(i64, i64)>> {
+    pub(super) fn bounds(&mut self, list: Word) -> Outcome<Vec<(i64, i64)>> {
         let ends = self.map_list(list, Self::known_int)?;
         Ok(ends.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect())
     }
 
-    fn int_set(bounds: &[(i64, i64)]) -> IntSet {
+    pub(super) fn int_set(bounds: &[(i64, i64)]) -> IntSet {
         IntSet::from_ranges(bounds.iter().filter(|(low, high)| low <= high).map(|&(low, high)| {
             let low = if low <= -MAX_VALUE { -INFINITY } else { low.min(INFINITY) };
             (low, if high >= MAX_VALUE { INFINITY } else { high.max(-INFINITY) })

@@ -90,10 +90,11 @@ fn strategy(variable: i64, value: i64, seed: u64) -> Outcome<Strategy> {
         AntiFirstFail,
         Occurrence,
     ];
-    let values = [V::Up, V::Down, V::BisectUp, V::BisectDown, V::Median, V::Random, V::Middle];
-    // 16 added to a value choice stays with a variable until it is fixed.
-    match (variables.get(variable as usize), values.get(value as usize & !16)) {
-        (Some(&variable), Some(&choice)) => Ok(Strategy { variable, value: choice, enumerate: value & 16 != 0, seed }),
+    let values = [V::Up, V::Down, V::BisectUp, V::BisectDown, V::Median, V::Random, V::Middle, V::Interval];
+    // 16 added to a value choice stays with a variable until it is fixed, and 32 splits unbounded domains.
+    let (enumerate, splits_unbounded) = (value & 16 != 0, value & 32 != 0);
+    match (variables.get(variable as usize), values.get(value as usize & !48)) {
+        (Some(&variable), Some(&choice)) => Ok(Strategy { variable, value: choice, enumerate, splits_unbounded, seed }),
         _ => Err(Halt::ill_typed("a labeling strategy")),
     }
 }

@@ -16,6 +16,7 @@ mod finite_domains;
 mod globals;
 mod io;
 mod labeling;
+mod model;
 mod primitives;
 mod real;
 mod sums;

@@ -42,7 +42,8 @@ fn every_strategy_finds_every_solution_once() {
             [Value::Up, Value::Down, Value::BisectUp, Value::BisectDown, Value::Median, Value::Middle, Value::Random]
         {
             for enumerate in [false, true] {
-                let mut found = search(&mut fd, &rows, Strategy { variable, value, enumerate, seed: 5 });
+                let mut found =
+                    search(&mut fd, &rows, Strategy { variable, value, enumerate, seed: 5, ..Strategy::default() });
                 found.sort();
                 assert_eq!(found, [[2, 4, 6, 1, 3, 5], [3, 6, 2, 5, 1, 4], [4, 1, 5, 2, 6, 3], [5, 3, 1, 6, 4, 2]]);
             }
