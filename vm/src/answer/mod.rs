@@ -1,6 +1,7 @@
 //! Reads an answer off the machine. As text, it is a goal with the same solutions.
 
 mod display;
+mod frozen;
 pub(crate) mod residue;
 mod term;
 
@@ -15,6 +16,7 @@ use crate::memory::Word;
 use crate::native::{Pending, Shape};
 use display::Context;
 pub use display::Style;
+use frozen::SharedCall;
 pub(crate) use term::{Exporter, operator, unevaluated};
 pub use term::{Node, Term};
 
@@ -108,21 +110,26 @@ impl Machine {
         for (name, word) in arguments.iter().filter(|(name, _)| is_shown(name)) {
             answer.bindings.push((name.clone(), exporter.export(self, *word)?));
         }
-        let suspended = self.export_suspended(&mut exporter)?;
+        let entries: Vec<Pending> =
+            self.heap.items(self.pending).filter_map(|entry| self.still_pending(entry)).collect();
+        let shared = self.export_shared_calls(&entries, &mut exporter)?;
+        let suspended = self.export_suspended(entries, &mut exporter)?;
 
         let mut supply = NameSupply::default();
         let unnamed = exporter.variables.len() - answer.variables.len();
         answer.variables.extend((0..unnamed).map(|_| supply.next()));
-        answer.pending = self.show_suspended(&suspended, &answer.variables, style);
+        answer.pending = self.show_suspended(&suspended, &shared, &answer.variables, style);
         let residue = self.show_residue(&exporter.variables, &answer.variables, &mut supply, style)?;
         answer.pending.extend(residue);
         Ok(answer)
     }
 
     /// The oldest first, each with its two sides.
-    fn export_suspended(&mut self, exporter: &mut Exporter) -> Outcome<Vec<(Pending, [Term; 2])>> {
-        let entries: Vec<Pending> =
-            self.heap.items(self.pending).filter_map(|entry| self.still_pending(entry)).collect();
+    fn export_suspended(
+        &mut self,
+        entries: Vec<Pending>,
+        exporter: &mut Exporter,
+    ) -> Outcome<Vec<(Pending, [Term; 2])>> {
         let export = |pending| {
             let (Pending::Differ(left, right)
             | Pending::Freeze { variable: left, goal: right }
@@ -132,22 +139,38 @@ impl Machine {
         entries.into_iter().rev().map(export).collect()
     }
 
-    fn show_suspended(&self, suspended: &[(Pending, [Term; 2])], variables: &[String], style: Style) -> Vec<String> {
+    fn show_suspended(
+        &self,
+        suspended: &[(Pending, [Term; 2])],
+        shared: &[SharedCall],
+        variables: &[String],
+        style: Style,
+    ) -> Vec<String> {
         let show = |term: &Term, context| term.show_in(context, self.program.module(), variables, style);
-        let mut disequalities = HashSet::new();
-        let texts = suspended.iter().filter_map(|(pending, sides)| {
+        let names: HashSet<u32> = shared.iter().map(|call| call.name).collect();
+        let shares = |goal: &Term| goal.0.iter().any(|node| matches!(node, Node::Variable(it) if names.contains(it)));
+        let (mut texts, mut sharing, mut disequalities) = (Vec::new(), Vec::new(), HashSet::new());
+        for (pending, sides) in suspended {
             let context = if matches!(pending, Pending::Freeze { .. }) { Context::Argument } else { Context::EQUATION };
             let [left, right] = sides.each_ref().map(|side| show(side, context));
             match pending {
-                Pending::Freeze { .. } => Some(format!("freeze {left} {right}")),
-                Pending::Wait { .. } => Some(format!("{left} == {right}")),
+                Pending::Freeze { .. } if shares(&sides[1]) => sharing.push(format!("freeze {left} {right}")),
+                Pending::Freeze { .. } => texts.push(format!("freeze {left} {right}")),
+                Pending::Wait { .. } => texts.push(format!("{left} == {right}")),
                 Pending::Differ(..) => {
                     let text = format!("{left} /= {right}");
-                    disequalities.insert(if left < right { (left, right) } else { (right, left) }).then_some(text)
+                    let is_new = disequalities.insert(if left < right { (left, right) } else { (right, left) });
+                    texts.extend(is_new.then_some(text));
                 }
             }
-        });
-        texts.collect()
+        }
+        if !sharing.is_empty() {
+            let define =
+                |it: &SharedCall| format!("{} = {}", variables[it.name as usize], show(&it.call, Context::Alone));
+            let definitions: Vec<_> = shared.iter().map(define).collect();
+            texts.push(format!("(let {{ {} }} in {})", definitions.join("; "), sharing.join(" /\\ ")));
+        }
+        texts
     }
 
     fn show_residue(

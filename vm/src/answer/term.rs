@@ -1,6 +1,6 @@
 //! Terms off the heap: in answers, as arguments from the host, and inside `collect`.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use toy_bytecode::{SymbolId, limits};
 use toy_solvers::{Relation, Unknown};
 
@@ -113,6 +113,8 @@ enum Identity {
 #[derive(Default)]
 pub(crate) struct Exporter {
     pub variables: Vec<Word>,
+    /// Suspensions that are copied as variables.
+    pub named: HashSet<Word>,
     numbers: HashMap<Identity, u32>,
     bytes: usize,
 }
@@ -133,6 +135,7 @@ impl Exporter {
                     (node.ok_or_else(|| Halt::ill_typed("a value"))?, 0)
                 }
                 Shape::Free(variable) => (Node::Variable(self.number(machine, variable)), 0),
+                Shape::Suspended(call) if self.named.contains(&call) => (Node::Variable(self.number(machine, call)), 0),
                 open => (unevaluated(machine.heap.content(open.word()))?, open.word().address() + 1),
             };
             machine.spend()?;
