@@ -56,6 +56,16 @@ pub(super) fn any(primitive: Primitive, left: i64, right: i64) -> Option<Word> {
     }
 }
 
+/// What the interpreter would compute in place of suspending the call.
+pub(crate) fn on_small_integers(primitive: Primitive, left: Word, right: Word) -> Option<Word> {
+    let (left, right) = both_small(left, right)?;
+    match primitive {
+        Primitive::Add => add(left, right),
+        Primitive::Subtract => subtract(left, right),
+        _ => any(primitive, left, right),
+    }
+}
+
 #[inline(always)]
 fn both_small(left: Word, right: Word) -> Option<(i64, i64)> {
     Word(left.0 | right.0).is_small().then_some((left.0 as i64, right.0 as i64))

@@ -9,6 +9,8 @@ mod cpu;
 mod handlers;
 mod matching;
 
+pub(crate) use arithmetic::on_small_integers;
+
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
 use crate::program::op::{In, Out};

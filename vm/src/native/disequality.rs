@@ -114,6 +114,7 @@ impl Machine {
         // H10
         let (variable, other) =
             if matches!(left, Shape::Free(_)) { (left.word(), right) } else { (right.word(), left) };
+        self.hasten(other.word())?;
         match other {
             Shape::Value(term) if term.has_fields() => match self.scan(term, variable)? {
                 Scan::Occurs => {}

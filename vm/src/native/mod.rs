@@ -14,6 +14,7 @@ mod encapsulation;
 mod equality;
 mod finite_domains;
 mod globals;
+mod hastening;
 mod io;
 mod labeling;
 mod model;
