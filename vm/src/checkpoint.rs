@@ -1,6 +1,6 @@
 //! Everything that happens only now and then: limits, collections, and the cut-off of iterative deepening.
 
-use toy_solvers::Limit;
+use toy_solvers::{Limit, Stop};
 
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
@@ -112,7 +112,7 @@ impl Machine {
         self.registers[..arguments].copy_from_slice(&roots[3..]);
         self.watched.clear();
         if with_solvers {
-            self.collect_solvers();
+            self.collect_solvers()?;
         }
 
         let (used, limit) = (self.bytes(), self.options.max_memory);
@@ -125,13 +125,17 @@ impl Machine {
         Ok(())
     }
 
-    fn collect_solvers(&mut self) {
+    fn collect_solvers(&mut self) -> Outcome {
         let mut reachable: Vec<_> =
             self.collector.solver_variables.iter().filter_map(|&it| decode_unknown(it)).collect();
         reachable.extend(self.searches.iter().flat_map(|search| search.variables()));
         let newest = self.heap.choices.last().map_or(self.first_mark, |choice| choice.solvers);
-        self.store.collect(newest, &reachable);
+        match self.store.collect(newest, &reachable) {
+            Err(Stop::Fail) => self.next = Next::Fail,
+            outcome => outcome?,
+        }
         self.solver_bytes_after_collection = self.store.bytes();
+        Ok(())
     }
 
     /// Under iterative deepening every step reaches a checkpoint, and so does every failure before it is acted on.

@@ -31,12 +31,14 @@ struct Kept {
 impl Fd {
     /// Frees what is newer than `newest`, settled, and not in `reachable`; later variables reuse the ids. Marks newer
     /// than `newest` become invalid. Does nothing until the solver has doubled in size since it last did something.
-    pub fn collect(&mut self, newest: FdMark, reachable: &[IntVar]) {
+    /// After an error it is good only for `undo`.
+    pub fn collect(&mut self, newest: FdMark, reachable: &[IntVar]) -> Outcome {
         self.size_after_collecting = self.size_after_collecting.min(self.occupied_bytes());
         if self.occupied_bytes() >= SMALLEST_COLLECTED.max(2 * self.size_after_collecting) && !self.is_stalled() {
-            self.collect_now(newest, reachable);
+            self.collect_now(newest, reachable)?;
             self.size_after_collecting = self.occupied_bytes();
         }
+        Ok(())
     }
 
     /// Leaves out the free ids, or each collection would put off the next for longer.
@@ -45,30 +47,36 @@ impl Fd {
         self.bytes().saturating_sub(self.free.len() * per_id)
     }
 
-    pub(super) fn collect_now(&mut self, newest: FdMark, reachable: &[IntVar]) {
+    pub(super) fn collect_now(&mut self, newest: FdMark, reachable: &[IntVar]) -> Outcome {
         let recent = &self.domains.trail[newest.0 as usize..];
         let Some(old) =
             recent.iter().find_map(|entry| if let Undo::Grown(sizes) = entry { Some(*sizes) } else { None })
         else {
-            return;
+            return Ok(());
         };
-        let Some(kept) = self.write_down(newest, old, reachable) else { return };
+        let Some(kept) = self.write_down(newest, old, reachable) else { return Ok(()) };
         let (counters, prunings) = (self.counters, self.domains.prunings);
         let (tracer, reports) = (std::mem::take(&mut self.tracer), std::mem::take(&mut self.reports));
+        let mut outcome = Ok(());
         if self.is_unchanged_by_posting_again(&kept.constraints) {
             self.undo(newest);
-            self.rebuild(kept).expect("a fixpoint can be reached again");
+            outcome = self.rebuild(kept);
         }
         (self.counters, self.domains.prunings, self.tracer) = (counters, prunings, tracer);
         self.restore_reports(reports);
+        outcome
     }
 
-    /// A constraint can be stronger when it is posted on narrower domains, and collecting must change nothing.
+    /// A constraint can be stronger when it is posted on narrower domains, and collecting must change nothing: nobody
+    /// would hear of a variable that it fixed. So the constraints are first tried in the very form that `rebuild` posts.
     fn is_unchanged_by_posting_again(&mut self, constraints: &[Posted]) -> bool {
         let (mark, watchdog) = (self.mark(), &mut Watchdog::default());
         let vars: Vec<IntVar> = constraints.iter().flat_map(|posted| self.scope(posted.id)).collect();
         let before: Vec<IntSet> = vars.iter().map(|&var| self.domain(var)).collect();
-        let outcome = constraints.iter().try_for_each(|posted| self.post_again(posted.id, watchdog));
+        let outcome = constraints.iter().try_for_each(|posted| {
+            self.retire(posted.id);
+            self.install_from(posted.constraint.clone(), (posted.origin, posted.hidden), watchdog)
+        });
         let is_unchanged = outcome.and_then(|()| self.propagate(watchdog)).is_ok()
             && !self.is_stalled()
             && vars.into_iter().map(|var| self.domain(var)).eq(before);

@@ -275,7 +275,7 @@ impl Trial<'_> {
             2 => {
                 self.log.push("collect".into());
                 (0..=self.rng.usize(..200)).for_each(|_| _ = self.fd.new_int());
-                self.fd.collect_now(newest, &self.vars);
+                self.fd.collect_now(newest, &self.vars).unwrap();
                 return Ok(());
             }
             3 | 4 => (Test::Equal, i64::eq),

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::{Component, Kind, Link, Progress, Undo, Waiting};
 use super::{Mark, Store, Unknown};
-use crate::{IntVar, RealVar};
+use crate::{IntVar, Outcome, RealVar};
 
 #[derive(Default)]
 struct Kept {
@@ -27,7 +27,7 @@ struct Kept {
 
 impl Store {
     /// Frees what is settled, not `reachable`, and newer than `newest_choice`; later marks become invalid.
-    pub fn collect(&mut self, newest_choice: Mark, reachable: &[Unknown]) {
+    pub fn collect(&mut self, newest_choice: Mark, reachable: &[Unknown]) -> Outcome {
         let kept = self.write_down(newest_choice);
         let mut ints: Vec<IntVar> = kept.links.iter().map(|link| link.int).chain(kept.ints.keys().copied()).collect();
         ints.extend(kept.reals.values());
@@ -40,7 +40,7 @@ impl Store {
                 Unknown::Real(real) => reals.push(real),
             }
         }
-        self.fd.collect(newest_choice.fd, &ints);
+        self.fd.collect(newest_choice.fd, &ints)?;
         let (focus, mut freed) = (self.tables.focus, Vec::new());
         if let Some(saved) = self.tables.unwind(newest_choice.tables as usize) {
             freed = self.reals.collect(saved, &reals);
@@ -51,6 +51,7 @@ impl Store {
         if let Some(focus) = focus.filter(|&focus| self.tables.focus != Some(focus)) {
             self.tables.set_focus(focus);
         }
+        Ok(())
     }
 
     fn write_down(&self, mark: Mark) -> Kept {

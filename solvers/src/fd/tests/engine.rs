@@ -150,7 +150,7 @@ fn settled_constraints_out_of_reach_take_no_room() {
         let [x, y] = variables(&mut fd, 0, 9);
         fd.post_int(sum(&[(1, x), (-1, y)], 0), Less, &mut dog()).unwrap();
         if round % 1000 == 0 {
-            fd.collect(mark, &[kept, x, y]);
+            fd.collect(mark, &[kept, x, y]).unwrap();
         }
         assign(&mut fd, x, 8).unwrap();
         assert_eq!(fd.value(y), Some(9));
@@ -171,7 +171,7 @@ fn collecting_changes_nothing_even_where_posting_again_would() {
     fd.post_int(sum(&[(3, x), (3, y), (3, z), (1, w)], -40), Equal, &mut dog()).unwrap();
     assign(&mut fd, w, 0).unwrap();
     variables::<50>(&mut fd, 0, 9);
-    fd.collect_now(mark, &[x]);
+    fd.collect_now(mark, &[x]).unwrap();
     assert_eq!(fd.domain(x), IntSet::range(0, 9));
     assert!(search(&mut fd, &[x, y, z], Strategy::default()).is_empty());
 }
@@ -186,7 +186,7 @@ fn collecting_repeats_no_constraint() {
     let mark = fd.mark();
     fd.unify_ints(y, z, &mut dog()).unwrap();
     variables::<50>(&mut fd, 0, 9);
-    fd.collect_now(mark, &[]);
+    fd.collect_now(mark, &[]).unwrap();
     assert_eq!((fd.variable_count(), fd.constraints().count()), (4, 2));
 }
 

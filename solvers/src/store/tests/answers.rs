@@ -48,7 +48,7 @@ fn a_long_run_of_settled_bridges_keeps_little() {
             if round % 500 == 0 {
                 let half = usize::from(round >= 4000);
                 peaks[half] = store.bytes().max(peaks[half]);
-                store.collect(start, &[Unknown::Int(kept), Unknown::Real(kept_real)]);
+                store.collect(start, &[Unknown::Int(kept), Unknown::Real(kept_real)]).unwrap();
             }
         }
         assert!(peaks[1] < peaks[0] + peaks[0] / 4, "{mode:?} grew: {peaks:?}");

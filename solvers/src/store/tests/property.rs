@@ -186,13 +186,13 @@ impl Model {
             if rng.u8(..4) == 0 {
                 newest = self.store.mark();
                 if self.post(&items[rng.usize(..items.len())]).and_then(|()| self.post(&Item::SameInts(0, 1))).is_ok() {
-                    self.store.collect(newest, &self.unknowns());
+                    self.store.collect(newest, &self.unknowns()).unwrap();
                 }
                 self.store.undo(newest);
             }
             self.post(item)?;
             if rng.u8(..4) == 0 {
-                self.store.collect(newest, &self.unknowns());
+                self.store.collect(newest, &self.unknowns()).unwrap();
             }
         }
         Ok(())
