@@ -282,7 +282,7 @@ impl Store {
         self.post(Occasion::Reals, Shape::Product { factors: [a, b], result }, Self::add_real_constraint)
     }
 
-    /// The infimum. It binds nothing.
+    /// The infimum in R alone. It binds nothing.
     pub fn minimize(&mut self, objective: RealLinear) -> Outcome<Rational> {
         let (reals, watchdog) = self.reals_mut();
         reals.minimize(&objective, watchdog)

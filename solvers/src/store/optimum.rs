@@ -23,6 +23,14 @@ struct Judge<'a> {
 }
 
 impl Store {
+    /// The infimum under all stores. That of R alone would depend on how much has been projected to it.
+    pub fn infimum(&mut self, objective: RealLinear) -> Outcome<Rational> {
+        if self.tables.links.is_empty() {
+            return self.minimize(objective);
+        }
+        self.bb_minimize(objective, &[], &[]).map(|(least, _)| least)
+    }
+
     /// The least value of the objective with `whole` at whole numbers and all stores satisfied, and those numbers.
     /// They are none of the `excluded`. It binds nothing.
     pub fn bb_minimize(

@@ -127,10 +127,16 @@ impl Machine {
         self.release(variable, value);
         match solver {
             None => Ok(()),
-            Some(Unknown::Int(unknown)) => {
-                let value = self.domain_value(value)?;
-                Ok(self.solvers().restrict(unknown, &IntSet::range(value, value))?)
-            }
+            Some(Unknown::Int(unknown)) => match (self.domain_value(value), self.heap.read_integer(value)) {
+                (Ok(value), _) => Ok(self.solvers().restrict(unknown, &IntSet::range(value, value))?),
+                // Beyond the range of domains: false if the variable has a bound on that side, and else an error.
+                (Err(error), Some(large)) => {
+                    let fd = self.store.fd();
+                    let bound = if large < 0.into() { fd.min(unknown) } else { fd.max(unknown) };
+                    Err(if bound.is_some() { Halt::FAIL } else { error })
+                }
+                (Err(error), None) => Err(error),
+            },
             Some(Unknown::Real(unknown)) => {
                 let sum = Linear { terms: vec![(Rational::ONE, unknown)], constant: -self.exact(value)? };
                 Ok(self.solvers().post_real(sum, Relation::Equal)?)

@@ -16,7 +16,7 @@ impl Machine {
 
     pub(super) fn optimum(&mut self, objective: Word, maximise: bool) -> Outcome<Word> {
         let objective = self.objective(objective, maximise)?;
-        let least = self.solvers().minimize(objective)?;
+        let least = self.solvers().infimum(objective)?;
         Ok(self.heap.rational(&if maximise { -least } else { least }))
     }
 
