@@ -1,7 +1,7 @@
 //! Stronger reasoning for plain `all_different`, added when a search begins.
 //!
-//! Only then is it known what else constrains the variables, and so which reasoning will repay its cost. It is added
-//! only for a search whose order of answers does not depend on how much is pruned.
+//! Only then is it known what else constrains the variables, and so which reasoning will repay its cost. That on
+//! values is always cheap. That on bounds is added only for a search that takes its variables in order.
 
 use super::domains::ones;
 use super::propagator::{Context, Cost, Propagator, Status, Wake};
@@ -21,7 +21,7 @@ impl Fd {
                 strategy.value,
                 ValueChoice::Up | ValueChoice::Down | ValueChoice::BisectUp | ValueChoice::BisectDown
             );
-        if !is_ordered || self.strengthened as usize == self.distincts.len() {
+        if self.strengthened as usize == self.distincts.len() {
             return;
         }
         self.domains.trail.push(Undo::Strengthened(self.strengthened));
@@ -31,14 +31,14 @@ impl Fd {
             let open: Vec<IntVar> = self.scope(id).filter(|&var| !self.domains.is_fixed(var)).collect();
             if !self.agenda.is_retired(id) && (FEWEST_VARIABLES..=MOST_VARIABLES).contains(&open.len()) {
                 (self.origin, self.hidden) = (self.records[id as usize].origin, true);
-                self.strengthen_distinct(open);
+                self.strengthen_distinct(open, is_ordered);
             }
         }
         (self.origin, self.hidden) = present;
         self.strengthened = self.distincts.len() as u32;
     }
 
-    fn strengthen_distinct(&mut self, vars: Vec<IntVar>) {
+    fn strengthen_distinct(&mut self, vars: Vec<IntVar>, with_bounds: bool) {
         let values = IntSet::from_ranges(vars.iter().flat_map(|&var| self.domains.ranges(var)));
         if values.size().is_some_and(|size| size <= vars.len() as u64) {
             let mut windows: Vec<(i64, u64)> = Vec::new();
@@ -51,7 +51,7 @@ impl Fd {
             let subscriptions: Vec<_> = vars.iter().map(|&var| (var, Wake::Domain)).collect();
             let is_too_few = values.size() != Some(vars.len() as u64);
             self.add_propagator(Permutation { vars, windows, is_too_few }, Cost::High, subscriptions);
-        } else if 2 * vars.iter().filter(|&&var| self.is_in_equation(var)).count() > vars.len() {
+        } else if with_bounds && 2 * vars.iter().filter(|&&var| self.is_in_equation(var)).count() > vars.len() {
             // Equations move bounds, and crowd them into intervals that reasoning by values cannot see.
             globals::add_redundant_distinct_bounds(self, vars);
         }
