@@ -1,15 +1,11 @@
-//! Switches, narrowing, and the equalities and disequalities that need no solver.
+//! Switches and narrowing.
 
 use super::Flow;
 use super::cpu::{Cpu, Passed, keep_scalar};
 use super::{ANY, FAIL, FEW, NARROW};
 use crate::machine::Machine;
 use crate::memory::{FrameKind, Word};
-use crate::program::op::{Arms, In, Operands, Out, Slow};
-
-/// How much of a term the fast path of an equality looks through.
-const OCCURS_CHECK_TERMS: u32 = 256;
-const OCCURS_CHECK_DEPTH: usize = 8;
+use crate::program::op::{Arms, Out, Slow};
 
 /// The handler for a switch whose register holds a reference. Apart, so that the switch itself stays tiny.
 #[inline(never)]
@@ -132,102 +128,5 @@ impl Cpu<'_> {
         self.overwrite(variable.address(), term);
         self.jump(case.target);
         self.dispatch()
-    }
-
-    #[inline(always)]
-    pub(super) fn require(&mut self, condition: In) -> Flow {
-        if self.get(condition) == Word::TRUE {
-            return self.next();
-        }
-        match self.inspect(condition) {
-            Ok((Word::TRUE, _)) => self.next(),
-            Ok((_, Word::ZERO)) => Flow::Fail,
-            Ok(_) => Flow::Slow,
-            Err(demand) => demand,
-        }
-    }
-
-    /// Both operands as `inspect` gives them. Evaluating the right one may bind the left, so the slot then runs again.
-    #[inline(always)]
-    pub(super) fn inspect_both(&mut self, operands: Operands) -> Result<[(Word, Word); 2], Flow> {
-        Ok([self.inspect(operands.left)?, self.inspect(operands.right)?])
-    }
-
-    #[inline(always)]
-    pub(super) fn unify(&mut self, operands: Operands) -> Flow {
-        let (variable, value) = match self.inspect_both(operands) {
-            Err(demand) => return demand,
-            Ok([(left, Word::UNBOUND), (right, Word::UNBOUND)]) if left == right => return self.next(),
-            // The younger variable is the less likely to need trailing.
-            Ok([(left, Word::UNBOUND), (right, Word::UNBOUND)]) if left.0 < right.0 => (right, left),
-            Ok([(variable, Word::UNBOUND), (value, _)] | [(value, _), (variable, Word::UNBOUND)]) => (variable, value),
-            Ok([(left, _), (right, _)]) if left.is_atomic() && right.is_atomic() => {
-                return if left == right { self.next() } else { Flow::Fail };
-            }
-            Ok(_) => return Flow::Slow,
-        };
-        if !value.is_atomic() && !self.is_finished_without(value, variable) {
-            return Flow::Slow;
-        }
-        self.overwrite(variable.address(), value);
-        self.next()
-    }
-
-    /// H5's conditions, for small terms: whether nothing is left to evaluate and the variable does not occur.
-    #[inline(always)]
-    fn is_finished_without(&self, mut word: Word, variable: Word) -> bool {
-        let mut waiting = [Word::ZERO; OCCURS_CHECK_DEPTH];
-        let mut depth = 0;
-        for _ in 0..OCCURS_CHECK_TERMS {
-            let (value, content) = self.follow(word);
-            if value.has_fields() {
-                let last = value.address() + value.count() - 1;
-                for address in value.address()..last {
-                    let field = self.read(address);
-                    if !field.is_atomic() {
-                        let Some(place) = waiting.get_mut(depth) else { return false };
-                        *place = field;
-                        depth += 1;
-                    }
-                }
-                word = self.read(last);
-                continue;
-            }
-            if value == variable || !(content == Word::ZERO || content == Word::UNBOUND || content.is_attributes()) {
-                return false;
-            }
-            if depth == 0 {
-                return true;
-            }
-            depth -= 1;
-            word = waiting[depth % OCCURS_CHECK_DEPTH];
-        }
-        false
-    }
-
-    #[inline(always)]
-    pub(super) fn differ(&mut self, operands: Operands) -> Flow {
-        match self.decide_equal(operands) {
-            Ok(true) => Flow::Fail,
-            Ok(false) => self.next(),
-            Err(flow) => flow,
-        }
-    }
-
-    /// Whether the operands are equal, where their outermost words tell.
-    #[inline(always)]
-    pub(super) fn decide_equal(&mut self, operands: Operands) -> Result<bool, Flow> {
-        let (left, right) = (self.get(operands.left), self.get(operands.right));
-        if Word(left.0 | right.0).is_small() {
-            return Ok(left == right);
-        }
-        let [(left, _), (right, _)] = self.inspect_both(operands)?;
-        if left.is_atomic() && right.is_atomic() {
-            Ok(left == right)
-        } else if left.is_term() && right.is_term() && left.key() != right.key() {
-            Ok(false)
-        } else {
-            Err(Flow::Slow)
-        }
     }
 }

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod control;
 mod cpu;
+mod equality;
 mod handlers;
 mod matching;
 
