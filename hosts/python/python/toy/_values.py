@@ -45,7 +45,7 @@ def simplify(value: Any) -> object:
     if isinstance(value, Decimal):
         return Fraction(value) if value.is_finite() else float(value)
     if isinstance(value, numbers.Rational):
-        return Fraction(value.numerator, value.denominator)
+        return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real):
         return float(value)
     if dataclasses.is_dataclass(value) and not isinstance(value, type | Function):
