@@ -124,7 +124,7 @@ typedef enum toy_kind {
     TOY_TUPLE = 8,
     TOY_CONSTRUCTOR = 9,
     TOY_VARIABLE = 10,
-    TOY_FUNCTION = 11 /* A partial application. It cannot be an input. */
+    TOY_EXPRESSION = 11 /* A partial application, or arithmetic on unbound variables. It cannot be an input. */
 } toy_kind;
 
 toy_kind toy_value_kind(const toy_value *value);
@@ -135,7 +135,7 @@ toy_status toy_get_fraction(const toy_value *value, int64_t *numerator, int64_t 
 toy_status toy_get_double(const toy_value *value, double *real);                /* The nearest, of any number. */
 toy_status toy_get_bool(const toy_value *value, bool *truth);
 toy_status toy_get_char(const toy_value *value, uint32_t *code_point);
-/* Text, the name of a constructor or a variable, or the source of a function. It lives as long as the value, and
+/* Text, the name of a constructor or a variable, or the source of an expression. It lives as long as the value, and
  * has no NUL at its end: print it with "%.*s". */
 toy_status toy_get_text(const toy_value *value, const char **text, size_t *size);
 

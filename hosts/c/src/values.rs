@@ -89,7 +89,7 @@ extern "C" fn toy_value_kind(value: Option<&Value>) -> c_int {
         Some(Value::Tuple(_)) => 8,
         Some(Value::Constructor(..)) => 9,
         Some(Value::Variable(_)) => 10,
-        Some(Value::Function(_)) => 11,
+        Some(Value::Expression(_)) => 11,
         _ => 0,
     }
 }
@@ -134,7 +134,7 @@ extern "C" fn toy_get_char(value: Option<&Value>, code_point: Out<char>) -> Stat
 extern "C" fn toy_get_text(value: Option<&Value>, text: Out<*const u8>, size: Out<usize>) -> Status {
     status_of(|| {
         let found = read(value, |value| match value {
-            Value::Constructor(text, _) | Value::Variable(text) | Value::Function(text) => Some(text.as_str()),
+            Value::Constructor(text, _) | Value::Variable(text) | Value::Expression(text) => Some(text.as_str()),
             _ => value.as_str(),
         })?;
         // The pointer of an empty Rust string is at no memory, which C's library does not allow.

@@ -109,11 +109,11 @@ static void values_go_there_and_back(void) {
     CHECK(toy_get_double(toy_part(back, 2), &real) == TOY_OK && real == 0.5);
     CHECK(toy_get_bool(toy_part(back, 3), &truth) == TOY_OK && truth);
     CHECK(toy_get_char(toy_part(back, 4), &code) == TOY_OK && code == 0xE9);
-    CHECK(has_text(toy_part(back, 5), "") && has_text(toy_part(back, 8), "box") && has_text(toy_part(back, 9), "_A"));
+    CHECK(has_text(toy_part(back, 5), "") && has_text(toy_part(back, 8), "box") && has_text(toy_part(back, 9), "V"));
     toy_value_free(back);
 
     answers = solve("F == box 1, R > 2.5", NULL);
-    CHECK(toy_next(answers, &answer, NULL) == TOY_OK && toy_value_kind(toy_answer_get(answer, "F")) == TOY_FUNCTION);
+    CHECK(toy_next(answers, &answer, NULL) == TOY_OK && toy_value_kind(toy_answer_get(answer, "F")) == TOY_EXPRESSION);
     CHECK(!strcmp(toy_answer_pending(answer, 0), "R > 2.5") && !toy_answer_pending(answer, 1));
     toy_answers_free(answers);
 }

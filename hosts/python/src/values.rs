@@ -25,7 +25,7 @@ imports! {
     enum_class: "enum" "Enum";
     constructor_class: "toy._values" "Constructor";
     variable_class: "toy._values" "Variable";
-    function_class: "toy._values" "Function";
+    expression_class: "toy._values" "Expression";
     simplify: "toy._values" "simplify";
 }
 
@@ -62,7 +62,7 @@ fn assemble<'py>(py: Python<'py>, value: &Value, parts: Vec<Object<'py>>) -> PyR
         Value::Tuple(_) => Ok(PyTuple::new(py, parts)?.into_any()),
         Value::Constructor(name, _) => constructor_class(py)?.call1((name, PyTuple::new(py, parts)?)),
         Value::Variable(name) => variable_class(py)?.call1((name,)),
-        _ => function_class(py)?.call1((value.to_string(),)),
+        _ => expression_class(py)?.call1((value.to_string(),)),
     }
 }
 

@@ -61,7 +61,7 @@ def test_unbound_variables_and_pending_constraints():
         "Xs": Constructor(":", (1, Variable("T"))),
         "T": Variable("T"),
         "R": Variable("R"),
-        "F": toy.Function("s"),
+        "F": toy.Expression("s"),
     }
     assert answer.pending == ("R > 2.5",)
     copy = pickle.loads(pickle.dumps(answer))
@@ -92,7 +92,7 @@ def test_depth_takes_no_stack():
         ([float("inf")], "not a finite number"),
         ([None], "`NoneType` cannot be passed"),
         ({1, 2}, "`set` cannot be passed"),
-        (toy.Function("s"), "`Function` cannot be passed"),
+        (toy.Expression("s"), "`Expression` cannot be passed"),
     ],
 )
 def test_what_does_not_fit_is_refused(value, reason):

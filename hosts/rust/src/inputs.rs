@@ -107,7 +107,16 @@ impl Query {
                 if let Node::Variable(index) = *node
                     && std::mem::take(&mut is_wanted[index as usize])
                 {
-                    found.push((variables[index as usize].name.clone(), Term(part.to_vec())));
+                    let name = &variables[index as usize].name;
+                    // An unbound one takes its own name, unless the made-up one is already written into some text.
+                    if let [Node::Variable(unbound)] = *part
+                        && let made_up = &mut answer.variables[unbound as usize]
+                        && made_up.starts_with('_')
+                        && !answer.pending.iter().any(|text| text.contains(made_up.as_str()))
+                    {
+                        made_up.clone_from(name);
+                    }
+                    found.push((name.clone(), Term(part.to_vec())));
                 }
             }
         }

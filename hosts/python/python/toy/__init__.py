@@ -23,7 +23,7 @@ from toy._errors import (
 )
 from toy._native import Cancel
 from toy._program import Options, Program, compile, load
-from toy._values import Constructor, Function, Variable
+from toy._values import Constructor, Expression, Variable
 
 __all__ = [
     "Answer",
@@ -34,7 +34,7 @@ __all__ = [
     "Constructor",
     "Diagnostic",
     "Error",
-    "Function",
+    "Expression",
     "HostError",
     "InputError",
     "LimitError",

@@ -29,8 +29,8 @@ class Variable:
 
 
 @dataclass(frozen=True, slots=True)
-class Function:
-    """A partial application, as source text. It cannot be an input."""
+class Expression:
+    """A partial application, or arithmetic on unbound variables, as source text. It cannot be an input."""
 
     source: str
 
@@ -48,7 +48,7 @@ def simplify(value: Any) -> object:
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real):
         return float(value)
-    if dataclasses.is_dataclass(value) and not isinstance(value, type | Function):
+    if dataclasses.is_dataclass(value) and not isinstance(value, type | Expression):
         return tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, Mapping):
         return list(value.items())

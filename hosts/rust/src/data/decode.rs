@@ -71,9 +71,9 @@ impl Decoder<'_, '_> {
                 (id, count, self.types.expect_constructor(ty, id))
             }
             Node::Apply(..) | Node::Operator(_) => {
-                let function;
-                (function, self.rest) = whole.split_at(length(whole));
-                return Some(Value::Function(Term(function.to_vec()).show(module, self.variables, Style::default())));
+                let part;
+                (part, self.rest) = whole.split_at(length(whole));
+                return Some(Value::Expression(Term(part.to_vec()).show(module, self.variables, Style::default())));
             }
         };
         let first = first.unwrap_or_else(|| self.types.unknowns(usize::from(count).max(1)));

@@ -1,7 +1,7 @@
 //! Checks values against types, and makes the machine's terms of them.
 
 use hashbrown::HashMap;
-use toy_bytecode::{SymbolId, TypeId, TypeNode};
+use toy_bytecode::{SymbolId, TypeId, TypeNode, limits};
 use toy_vm::{Node, Term};
 
 use super::types::{Ty, Types};
@@ -95,10 +95,13 @@ impl<'a> Encoder<'a> {
                 None
             }),
             Value::List(_) => types.expect(ty, LIST).map(Some),
+            Value::Tuple(components) if components.len() > limits::ARGUMENTS && types.head(ty) != Some(LIST) => {
+                return Err(format!("a tuple has at most {} components", limits::ARGUMENTS));
+            }
             Value::Tuple(components) => self.tuple(components.len(), ty, nodes).map(Some),
             Value::Constructor(name, arguments) => self.constructor(name, arguments.len(), ty, nodes)?.map(Some),
             Value::Variable(name) => leaf(true, Node::Variable(self.variable(name, ty)?)),
-            Value::Function(_) => return Err("a function cannot be passed in".into()),
+            Value::Expression(_) => return Err("an expression cannot be passed in".into()),
         };
         fitting.ok_or_else(|| format!("expected {}, found `{}`", self.types.describe(ty), value.abridged()))
     }

@@ -63,7 +63,7 @@ impl Value {
         match self {
             Self::Number(number) => number.to_string().contains(['-', '/']),
             Self::Constructor(_, arguments) => !arguments.is_empty() && self.as_cons().is_none(),
-            Self::Function(source) => source.contains(' '),
+            Self::Expression(source) => source.contains(' '),
             _ => false,
         }
     }
@@ -79,7 +79,7 @@ impl Value {
             Self::Bool(truth) => write!(f, "{truth}"),
             Self::Char(character) => quote(f, '\'', character.encode_utf8(&mut [0; 4])),
             Self::Text(text) => quote(f, '"', text),
-            Self::Variable(text) | Self::Function(text) => f.write_str(text),
+            Self::Variable(text) | Self::Expression(text) => f.write_str(text),
             Self::List(parts) | Self::Tuple(parts) => {
                 let [opening, closing] = if matches!(self, Self::List(_)) { ["[", "]"] } else { ["(", ")"] };
                 jobs.push(Job::Text(closing));

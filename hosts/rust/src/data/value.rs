@@ -33,8 +33,8 @@ pub enum Value {
     Constructor(String, Values),
     /// Unbound. In inputs one name is one variable, but each `_` is a new one.
     Variable(String),
-    /// A partial application, as source text. It cannot be an input.
-    Function(String),
+    /// A partial application, or arithmetic on unbound variables, as source text. It cannot be an input.
+    Expression(String),
 }
 
 impl Value {
@@ -82,7 +82,7 @@ impl Value {
             (Text(left), Text(right))
             | (Constructor(left, _), Constructor(right, _))
             | (Variable(left), Variable(right))
-            | (Function(left), Function(right)) => left == right,
+            | (Expression(left), Expression(right)) => left == right,
             _ => false,
         }
     }

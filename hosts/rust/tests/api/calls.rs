@@ -49,6 +49,14 @@ fn a_function_whose_rules_take_fewer_arguments_than_its_type() {
 }
 
 #[test]
+fn variables_within_arguments_are_bound_by_name() {
+    let unbound = || Value::from([Value::variable("K")]);
+    assert_eq!(texts(&program().call("app", &[unbound(), unbound()]).unwrap()), ["[K, K]"]);
+    let answer = first(&program().call("doubles", &[unbound()]).unwrap());
+    assert_eq!(answer.value(), Some([Value::Expression("2 * K".into())].into()));
+}
+
+#[test]
 fn refusals() {
     let program = program();
     assert_eq!(refusal(program.call("nope", &[])), "the program defines no function `nope`");

@@ -43,7 +43,8 @@ fn what_fits_beyond_the_obvious() {
 #[test]
 fn a_mismatch_is_named_with_its_place() {
     let constructor = |name: &str, arguments: Vec<Value>| Value::constructor(name, arguments);
-    let cases: [(&str, Value, &str); 10] = [
+    let cases: [(&str, Value, &str); 11] = [
+        ("int", Value::Tuple(vec![1.into(); 256].into()), ": a tuple has at most 255 components"),
         ("int", 2.0.into(), ": expected `int`, found `2.0`"),
         ("real", f64::NAN.into(), ": `NaN` is not a finite number"),
         ("char", "ab".into(), ": expected `char`, found `\"ab\"`"),
@@ -53,7 +54,7 @@ fn a_mismatch_is_named_with_its_place() {
         ("colour", constructor("red", vec![1.into()]), ": `red` takes 0 arguments, not 1"),
         ("box int", constructor("red", vec![]), ": expected `box int`, found `red`"),
         ("box int", constructor("box", vec![1.into(), "a".into()]), "[1]: expected `[int]`, found `\"a\"`"),
-        ("int -> int", Value::Function("abs".into()), ": a function cannot be passed in"),
+        ("int -> int", Value::Expression("abs".into()), ": an expression cannot be passed in"),
     ];
     for (signature, value, reason) in cases {
         assert_eq!(refusal(typed(signature).bind("X", value)), format!("in the input X{reason}"));

@@ -1,5 +1,7 @@
 //! The embedding API, used as a host uses it.
 
+#![cfg(feature = "compiler")]
+
 mod calls;
 mod conversion;
 mod functions;

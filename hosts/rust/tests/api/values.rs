@@ -20,7 +20,7 @@ fn every_kind_of_term() {
     assert_eq!(value_of("[1 | Y]"), Value::constructor(":", [1.into(), Value::variable("Y")]));
     assert_eq!(value_of("['a', 'b' | Y]").to_string(), "['a', 'b' | Y]");
     assert_eq!(value_of("(map inc, node leaf)").to_string(), "(map inc, node leaf)");
-    assert_eq!(value_of("node leaf"), Value::Function("node leaf".into()));
+    assert_eq!(value_of("node leaf"), Value::Expression("node leaf".into()));
 }
 
 #[test]
