@@ -1,5 +1,5 @@
 % A series of tones in which every interval occurs once.
-% test: n=7; race: n=11
+% test: n=7; race: n=10
 include "all_different.mzn";
 int: n;
 array[1..n] of var 0..n - 1: tone;

@@ -1,5 +1,5 @@
 % Items in four bins, with the fullest as light as can be.
-% test: n=7; race: n=18
+% test: n=7; race: n=24
 include "bin_packing_load.mzn";
 include "shared/noise.mzn";
 int: n;

@@ -1,5 +1,5 @@
 % Triples of n points that cover each pair once, with rows and columns in order.
-% test: n=7; race: n=9
+% test: n=7; race: n=13
 include "lex_lesseq.mzn";
 int: n;
 int: blocks = n * (n - 1) div 6;

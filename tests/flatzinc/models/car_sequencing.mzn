@@ -1,5 +1,5 @@
 % Orders of cars that overload no station.
-% test: n=1; race: n=2
+% test: n=1; race: n=3
 include "global_cardinality.mzn";
 int: n;
 int: cars = 10 * n;

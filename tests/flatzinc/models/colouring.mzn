@@ -1,5 +1,5 @@
 % The fewest colours for a dense graph.
-% test: n=12; race: n=50
+% test: n=12; race: n=47
 include "shared/noise.mzn";
 int: n;
 array[1..n] of var 1..n: colour;

@@ -1,5 +1,5 @@
 % Two vans, whose depots are the last two stops, with limited loads.
-% test: n=5; race: n=10
+% test: n=5; race: n=12
 include "circuit.mzn";
 include "shared/noise.mzn";
 int: n;

@@ -1,5 +1,5 @@
 % The quadratic assignment of departments to rooms.
-% test: n=5; race: n=9
+% test: n=5; race: n=8
 include "all_different.mzn";
 include "shared/noise.mzn";
 int: n;

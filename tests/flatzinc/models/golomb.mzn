@@ -1,5 +1,5 @@
 % The shortest ruler whose marks are all different distances apart.
-% test: n=6; race: n=10
+% test: n=6; race: n=9
 include "all_different.mzn";
 int: n;
 array[1..n] of var 0..n * n: mark;

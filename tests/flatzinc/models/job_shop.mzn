@@ -1,5 +1,5 @@
 % Jobs that visit five machines, each in its own order.
-% test: n=3; race: n=7
+% test: n=3; race: n=6
 include "disjunctive.mzn";
 include "shared/noise.mzn";
 int: n;

@@ -1,5 +1,5 @@
 % The most valuable choice of items within three capacities.
-% test: n=10; race: n=28
+% test: n=10; race: n=26
 include "shared/noise.mzn";
 int: n;
 array[1..n] of var 0..1: take;

@@ -1,5 +1,5 @@
 % Four nurses on day, night or no shift: a rest within four days, and no day after a night.
-% test: n=3; race: n=6
+% test: n=3; race: n=28
 include "regular.mzn";
 include "global_cardinality.mzn";
 include "shared/noise.mzn";

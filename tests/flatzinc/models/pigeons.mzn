@@ -1,5 +1,5 @@
 % Clauses that put one pigeon too many into the holes.
-% test: n=4; race: n=9
+% test: n=4; race: n=8
 int: n;
 array[0..n, 1..n] of var bool: sits;
 constraint forall(p in 0..n)(exists(h in 1..n)(sits[p, h]));

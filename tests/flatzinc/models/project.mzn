@@ -1,5 +1,5 @@
 % Tasks with precedences that share two resources.
-% test: n=6; race: n=12
+% test: n=6; race: n=19
 include "cumulative.mzn";
 include "shared/noise.mzn";
 int: n;

@@ -1,5 +1,5 @@
 % The shortest round trip; the towns count from 0.
-% test: n=6; race: n=16
+% test: n=6; race: n=19
 include "circuit.mzn";
 include "shared/noise.mzn";
 int: n;

@@ -1,5 +1,5 @@
 % Rectangles in the shortest strip.
-% test: n=4; race: n=8
+% test: n=4; race: n=9
 include "diffn.mzn";
 include "shared/noise.mzn";
 int: n;

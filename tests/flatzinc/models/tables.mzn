@@ -1,5 +1,5 @@
 % Relations of three variables, each given by its rows.
-% test: n=8; race: n=30
+% test: n=8; race: n=20
 include "table.mzn";
 include "shared/noise.mzn";
 int: n;

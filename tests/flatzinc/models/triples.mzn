@@ -1,5 +1,5 @@
 % Right triangles with whole sides, of which one is odd.
-% test: n=30; race: n=400
+% test: n=30; race: n=1200
 int: n;
 var 1..n: a;
 var 1..n: b;

@@ -1,5 +1,5 @@
 % Which warehouses to open, and which shops each supplies.
-% test: n=5; race: n=16
+% test: n=5; race: n=22
 include "count.mzn";
 include "shared/noise.mzn";
 int: n;
