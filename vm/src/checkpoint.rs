@@ -95,6 +95,7 @@ impl Machine {
         let solvers_have_grown =
             self.store.bytes() > SOLVER_BYTES_WORTH_COLLECTING.max(2 * self.solver_bytes_after_collection);
         let with_solvers = urgent || solvers_have_grown || self.options.stress && self.collections.is_multiple_of(4);
+        let with_solvers = with_solvers && self.may_collect_solvers(urgent)?;
         let major = with_solvers || !self.options.stress && self.collector.major_is_due(&self.heap);
 
         let (value, arguments) = match self.next {

@@ -13,10 +13,13 @@ mod memory;
 mod native;
 mod number;
 mod program;
+mod split;
 
 pub use answer::{Answer, Node, Style, Term};
 pub use fault::{Fault, FaultKind};
 pub use host::{Console, Host, HostFunctions};
 pub use machine::{Machine, Options, Statistics, Status, Task};
+pub use native::Optimisation;
 pub use number::Number;
 pub use program::Program;
+pub use split::{Path, Solution};

@@ -16,6 +16,7 @@ use crate::memory::{Choice, Collector, FrameKind, Heap, Word};
 use crate::native::{Bag, Files, Native, Search};
 use crate::program::op::Target;
 use crate::program::{Program, target_of};
+use crate::split::{Sharing, gone_astray};
 use crate::{Host, Node, Term};
 
 #[derive(Clone)]
@@ -146,6 +147,12 @@ pub struct Machine {
     /// Present only under the stepper.
     pub(crate) observer: Option<Box<Observer>>,
 
+    /// The ordinal of the next choice point.
+    pub(crate) ordinal: u64,
+    /// The oldest choice points, up to this height, are for other machines to retry.
+    pub(crate) floor: usize,
+    pub(crate) sharing: Sharing,
+
     /// Counts what was done to the solvers and the outside world.
     pub(crate) effects: u64,
     pub(crate) answers: u64,
@@ -193,6 +200,9 @@ impl Machine {
             files: Files::default(),
             answer: None,
             observer: None,
+            ordinal: 0,
+            floor: 0,
+            sharing: Sharing::default(),
             effects: 0,
             answers: 0,
             choices_made: 0,
@@ -232,6 +242,7 @@ impl Machine {
 
     fn abandon(&mut self) {
         self.heap.cut(0);
+        (self.floor, self.sharing.replay) = (0, None);
         self.deepening = None;
         self.next = Next::Fail;
     }
@@ -241,6 +252,8 @@ impl Machine {
         loop {
             self.reserve_heap()?;
             let outcome = match self.interpret(self.next) {
+                Exit::Exhausted if self.is_replaying() => Err(gone_astray()),
+                _ if self.is_replaying() && self.steer()? => Err(Halt::FAIL),
                 Exit::Pause(next) => {
                     self.site = if let Next::Call { entry, .. } = next { entry / target_of(1) } else { 0 };
                     Ok(next)
@@ -250,7 +263,9 @@ impl Machine {
                 Exit::Reentered(cell) => self.postpone_woken_goal(cell),
                 Exit::Exhausted => {
                     self.next = Next::Fail;
-                    self.files.close_all()?;
+                    if self.floor == 0 {
+                        self.files.close_all()?;
+                    }
                     return Ok(Status::Exhausted);
                 }
             };
@@ -263,6 +278,9 @@ impl Machine {
                 }
                 Err(halt) => return Err(halt),
             };
+            if self.is_replaying() && self.steer()? {
+                self.next = Next::Fail;
+            }
             if self.answer.is_some() {
                 self.follow_depth();
                 return Ok(Status::Answer);
@@ -316,7 +334,8 @@ impl Machine {
         self.heap.guard = top;
         self.choices_made += 1;
         let (trail, solvers) = (self.heap.trail.len() as u32, self.store.mark());
-        Choice { alternative, pending: self.pending, heap: top as u32, trail, solvers }
+        self.ordinal += 1;
+        Choice { alternative, pending: self.pending, heap: top as u32, trail, solvers, ordinal: self.ordinal - 1 }
     }
 
     pub(crate) fn steps(&self) -> u64 {

@@ -126,6 +126,12 @@ pub struct Solving {
     /// Give up rather than use more memory, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = size, default_value = "2G")]
     max_memory: usize,
+    /// Share the search among N threads
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: u16,
+    /// Split the search every few steps, to test toy itself
+    #[arg(long, hide = true)]
+    stress_splitting: bool,
     /// Collect garbage at every step, to test toy itself
     #[arg(long, hide = true)]
     stress_collector: bool,
@@ -188,6 +194,8 @@ impl Solving {
             .max_steps(self.max_steps.unwrap_or(u64::MAX))
             .max_memory(self.max_memory)
             .stress_collector(self.stress_collector)
+            .threads(self.threads.into())
+            .stress_splitting(self.stress_splitting)
             .allow_files(true);
         if let Some(timeout) = self.timeout {
             options = options.timeout(timeout);

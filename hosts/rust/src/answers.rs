@@ -1,8 +1,9 @@
 //! A running query.
 
-use toy_vm::{Machine, Status, Style, Task};
+use toy_vm::{Status, Style, Task};
 
 use crate::error::guarded;
+use crate::parallel::Engine;
 use crate::{Answer, Error, Options, Query, Result};
 
 /// The answers of a query, found as they are asked for. An error is the last item.
@@ -11,7 +12,7 @@ pub struct Answers {
     query: Query,
     style: Style,
     /// An error if it could not start, until that has been reported.
-    machine: Result<Box<Machine>, Option<Error>>,
+    machine: Result<Engine, Option<Error>>,
     has_ended: bool,
     gave_last_answer: bool,
 }
@@ -45,9 +46,12 @@ pub struct Statistics {
 
 impl Answers {
     pub(crate) fn new(query: &Query, options: &Options) -> Self {
+        Self::on(Engine::new(query, options), query, options)
+    }
+
+    pub(crate) fn on(engine: Result<Engine, toy_vm::Fault>, query: &Query, options: &Options) -> Self {
         let Query { program, task, interface } = query;
-        let machine = Machine::new(program.loaded.clone(), task.clone(), query.machine_options(options));
-        let machine = machine.map(Box::new).map_err(|fault| Some(Error::from_fault(fault, program)));
+        let machine = engine.map_err(|fault| Some(Error::from_fault(fault, program)));
         let arguments = if interface.has_inner_variables { task.arguments.clone() } else { Vec::new() };
         let query = Query { program: program.clone(), task: Task { arguments, ..*task }, interface: interface.clone() };
         Self { query, style: options.style, machine, has_ended: false, gave_last_answer: false }

@@ -21,6 +21,7 @@
 //! | let TOY call Rust | [`Program::define`] |
 //! | use your own types | [`Value::serialize`], [`Answer::deserialize`] |
 //! | set limits, cancel, grant files or a console | [`Options`] |
+//! | search on several cores or machines | [`Options::threads`], [`Query::split`] |
 //!
 //! The feature `compiler` is on by default. Without it there is no front end: programs come from bytecode, and queries
 //! from [`Program::call`] and [`Program::own_goal`].
@@ -40,6 +41,7 @@ mod flatzinc;
 mod inspect;
 mod json;
 mod options;
+mod parallel;
 mod program;
 mod query;
 mod serde_bridge;
@@ -55,5 +57,6 @@ pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use flatzinc::FlatZinc;
 pub use functions::HostResult;
 pub use options::{Cancel, Console, Options, Projections, Search};
+pub use parallel::{Jobs, Worker};
 pub use program::Program;
 pub use query::Query;

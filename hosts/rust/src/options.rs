@@ -87,6 +87,8 @@ pub struct Options {
     machine: toy_vm::Options,
     timeout: Option<Duration>,
     pub(crate) style: toy_vm::Style,
+    pub(crate) threads: usize,
+    pub(crate) splits_eagerly: bool,
 }
 
 impl Options {
@@ -161,6 +163,20 @@ impl Options {
     /// Gives no answers, and only counts them in `Statistics::answers`.
     pub fn count_only(mut self, on: bool) -> Self {
         self.machine.count_only = on;
+        self
+    }
+
+    /// Shares a long search among this many threads. The answers and their order stay the same; an optimisation gives
+    /// the same optimal value.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Splits a shared search every few steps. For testing toy itself.
+    #[doc(hidden)]
+    pub fn stress_splitting(mut self, on: bool) -> Self {
+        self.splits_eagerly = on;
         self
     }
 

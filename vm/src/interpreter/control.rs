@@ -299,7 +299,11 @@ impl Cpu<'_> {
     /// Restores the newest choice point, and returns to its alternative.
     #[inline(always)]
     pub(super) fn backtrack(mut self) -> Passed {
-        let Some(&newest) = self.machine.heap.choices.last() else { return self.leave(Exit::Exhausted) };
+        let choices = &self.machine.heap.choices;
+        if choices.len() <= self.machine.floor {
+            return self.leave(Exit::Exhausted);
+        }
+        let newest = choices[choices.len() - 1];
         if self.machine.store.has_changed_since(newest.solvers) {
             return self.pass_slot(UNDO_SOLVERS);
         }
@@ -307,6 +311,7 @@ impl Cpu<'_> {
         self.machine.heap.pop_choice();
         self.undo_trail(newest.trail as usize);
         self.machine.pending = newest.pending;
+        self.machine.ordinal = newest.ordinal + 1;
         self.top = newest.heap as usize;
         self.continuation = newest.alternative;
         if newest.alternative.is_frame_of(FrameKind::Try) && !self.is_trapped() {

@@ -96,7 +96,7 @@ impl Machine {
         self.scratch.code = self.program.slots.as_ptr().expose_provenance();
         self.scratch.trap = self.heap_limit;
         self.scratch.trail_limit = heap.trail.capacity() - slack;
-        self.scratch.choice_limit = heap.choices.capacity() - slack;
+        self.scratch.choice_limit = if self.sharing.traps_choices { 0 } else { heap.choices.capacity() - slack };
 
         let (registers, heap) = (self.registers.as_mut_ptr(), self.heap.words.as_mut_ptr());
         let mut cpu =

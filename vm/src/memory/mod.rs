@@ -33,6 +33,8 @@ pub(crate) struct Choice {
     pub heap: u32,
     pub trail: u32,
     pub solvers: Mark,
+    /// How many choice points were made before it along its branch.
+    pub ordinal: u64,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -53,6 +53,7 @@ impl Machine {
     }
 
     pub(super) fn call_host(&mut self, function: Word, arguments: Word) -> Step {
+        self.forgo_replay()?;
         let function = SymbolId(function.as_index() as u32);
         let name = self.program.module().symbol(function).name.clone();
         let Some(functions) = self.options.host.functions.clone() else {

@@ -63,15 +63,20 @@ impl Machine {
     }
 
     /// What `was_pure` compares with. The trial's own choice point has just been pushed.
-    fn begin_trial(&self) -> [Word; 2] {
+    fn begin_trial(&mut self) -> [Word; 2] {
+        self.sharing.trial = Some((self.heap.choices.len() - 1, self.choices_made));
         [Word::index(self.heap.choices.len() - 1), Word::index((self.choices_made + self.effects) as usize)]
     }
 
     /// Whether nothing has happened since the trial began, but that suspensions got their values.
     fn was_pure(&self, [height, effects]: [Word; 2]) -> bool {
-        let trailed = || &self.heap.trail[self.heap.choices[height.as_index()].trail as usize..];
+        let trailed = || {
+            let choice = self.heap.choices[height.as_index()];
+            // Younger cells are trailed only if a collection happens to fall within the trial.
+            self.heap.trail[choice.trail as usize..].iter().filter(move |undo| undo.address < choice.heap as usize)
+        };
         effects.as_index() as u64 == self.choices_made + self.effects
-            && trailed().iter().all(|undo| undo.old.is_suspension() || undo.old == Word::RUNNING)
+            && trailed().all(|undo| undo.old.is_suspension() || undo.old == Word::RUNNING)
     }
 
     /// Succeeds where some pair differs.
@@ -98,6 +103,7 @@ impl Machine {
     }
 
     pub(super) fn differ_evaluated(&mut self, pairs: Word, trial: [Word; 2]) -> Step {
+        self.sharing.trial = None;
         if self.was_pure(trial) {
             self.cut(trial[0].as_index());
             return self.differ(Agenda::stored(pairs));

@@ -125,6 +125,7 @@ impl Machine {
     }
 
     pub(crate) fn io_primitive(&mut self, primitive: Primitive, first: Word, second: Word) -> Outcome<Word> {
+        self.forgo_replay()?;
         self.effects += 1;
         match primitive {
             Primitive::Open if !self.options.host.files => {

@@ -1,5 +1,7 @@
 //! Labeling and branch and bound. The solver picks each decision; its negation is an ordinary choice point.
 
+mod shared;
+
 use std::ops::Range;
 
 use toy_solvers::{
@@ -11,6 +13,8 @@ use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
+pub use shared::Optimisation;
+use shared::Shared;
 
 const FAILURES_BEFORE_FIRST_RESTART: u64 = 128;
 const TESTS: [Test; 4] = [Test::Equal, Test::NotEqual, Test::AtMost, Test::AtLeast];
@@ -29,6 +33,9 @@ pub(crate) struct Search {
     best: Option<Vec<i64>>,
     restarts: Option<Restarts>,
     choice_count: Option<IntTerm>,
+    /// Whether its decisions depend on failures in other branches.
+    learns: bool,
+    shared: Option<Box<Shared>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +116,11 @@ impl Machine {
             let terms = self.map_list(items, Self::int_term)?;
             prepared.push((terms.into_iter().filter_map(IntTerm::var).collect::<Vec<_>>(), strategy));
         }
+        search.learns = prepared.iter().any(|(_, strategy)| strategy.variable == VariableChoice::DomWdeg);
+        // An optimisation may still be shared, since its paths spell out their decisions.
+        if search.learns && (search.objective.is_none() || self.has_woken()) {
+            self.forgo_replay()?;
+        }
         for (variables, strategy) in prepared {
             let Labeling(id) = self.solvers().start_labeling(&variables, strategy)?;
             search.phases = if search.phases.is_empty() { id } else { search.phases.start }..id + 1;
@@ -166,16 +178,19 @@ impl Machine {
     }
 
     /// Begins at the root, at first and after each restart.
-    pub(super) fn open_search(&mut self, progress: Progress) -> Step {
+    pub(super) fn open_search(&mut self, mut progress: Progress) -> Step {
         let Some(index) = progress.search else { return self.label(progress) };
         let arguments = [Word::index(index)];
         self.searches[index].height = self.heap.choices.len();
+        let decisions = self.prepare_to_share(index)?;
         if self.searches[index].gives_best_only() {
             self.fence(Native::Optimised, &arguments);
         } else {
             self.or_else(Native::Optimised, &arguments);
         }
+        self.recall_optimum(index)?;
         self.demand_improvement(index)?;
+        self.retake(index, &decisions, &mut progress)?;
         self.label(progress)
     }
 
@@ -188,11 +203,22 @@ impl Machine {
             let Some(decision) = self.next_decision(&mut progress)? else { return self.labeled(progress) };
             self.fuel -= 1;
             progress.choices += 1;
-            let ([a, b, c], other) = (progress.encode(), decision.negated());
-            let [variable, test] = [other.var.0 as usize, other.test as usize].map(Word::index);
-            self.or_else(Native::Relabel, &[a, b, c, variable, test, Word((other.value << 1) as u64)]);
+            self.leave_negation(progress, decision);
+            if let Some(index) = progress.search {
+                self.searches[index].note(progress.choices, decision, true);
+            }
+            if self.is_replaying() && self.steer()? {
+                return Err(Halt::FAIL);
+            }
             self.take_decision(decision)?;
         }
+    }
+
+    #[inline]
+    fn leave_negation(&mut self, progress: Progress, decision: Decision) {
+        let ([a, b, c], other) = (progress.encode(), decision.negated());
+        let [variable, test] = [other.var.0 as usize, other.test as usize].map(Word::index);
+        self.or_else(Native::Relabel, &[a, b, c, variable, test, Word((other.value << 1) as u64)]);
     }
 
     #[inline]
@@ -220,8 +246,11 @@ impl Machine {
 
     /// Takes the other branch of a decision.
     pub(super) fn relabel(&mut self, progress: Progress, [variable, test, value]: [Word; 3]) -> Step {
+        let decision =
+            Decision { var: IntVar(variable.as_index() as u32), test: TESTS[test.as_index()], value: value.as_small() };
         if let Some(index) = progress.search {
             let search = &mut self.searches[index];
+            search.note(progress.choices, decision, false);
             if let Some(restarts) = &mut search.restarts {
                 restarts.failures += 1;
                 if restarts.failures > restarts.cutoff {
@@ -232,11 +261,7 @@ impl Machine {
             }
             self.demand_improvement(index)?;
         }
-        self.take_decision(Decision {
-            var: IntVar(variable.as_index() as u32),
-            test: TESTS[test.as_index()],
-            value: value.as_small(),
-        })?;
+        self.take_decision(decision)?;
         self.label(progress)
     }
 
@@ -275,6 +300,7 @@ impl Machine {
         }
         objective.best = value;
         if search.every_improvement {
+            search.shared.iter_mut().for_each(|shared| shared.is_labeling = false);
             return Ok(Next::SUCCEED);
         }
         search.variables.extend(search.choice_count.and_then(IntTerm::var).filter(|_| search.best.is_none()));
@@ -289,6 +315,10 @@ impl Machine {
         if search.gives_best_only() {
             self.fences.pop();
         }
+        if let Some(step) = self.turn_at_root(index) {
+            return step;
+        }
+        let search = &mut self.searches[index];
         if let Some(restarts) = search.restarts.as_mut().filter(|restarts| restarts.failures > restarts.cutoff) {
             *restarts = Restarts { failures: 0, cutoff: restarts.cutoff + restarts.cutoff / 2 };
             let Range { start: phase, end } = search.phases;

@@ -34,6 +34,7 @@ use agenda::Agenda;
 pub(crate) use attributes::decode_unknown;
 pub(crate) use encapsulation::Bag;
 pub(crate) use io::Files;
+pub use labeling::Optimisation;
 pub(crate) use labeling::Search;
 pub(crate) use waking::Pending;
 
@@ -120,7 +121,7 @@ impl Machine {
     }
 
     /// Forgets all choice points but the oldest `height`.
-    fn cut(&mut self, height: usize) {
+    pub(crate) fn cut(&mut self, height: usize) {
         self.heap.cut(height);
         self.fences.truncate(self.fences.partition_point(|&fence| fence < height));
         if let Some(deepening) = &mut self.deepening {

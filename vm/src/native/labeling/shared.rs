@@ -1,0 +1,268 @@
+//! Branch and bound by several machines. The leader waits at the root of the search while jobs cover it, and then goes
+//! on with the best that they found.
+
+use toy_solvers::{Decision, IntVar};
+
+use super::{Progress, Search, TESTS};
+use crate::fault::{Halt, Outcome};
+use crate::machine::{Machine, Next};
+use crate::memory::Word;
+use crate::native::{Native, Step};
+use crate::split::{Optimum, Path, Role, Solution, Taken, gone_astray};
+
+/// What an optimisation keeps so that it can be shared.
+#[derive(Debug)]
+pub(super) struct Shared {
+    /// Of its own choice point.
+    ordinal: u64,
+    began: u64,
+    /// The representative of each variable at the root.
+    roots: Vec<IntVar>,
+    /// The decisions that lead to the present node, each with whether its choice point is this machine's to retry.
+    branch: Vec<(Decision, bool)>,
+    /// False while the rest of the goal runs on an improvement.
+    pub is_labeling: bool,
+    at_root: Option<Turn>,
+}
+
+/// What to do on coming back to the root, instead of ending the search.
+#[derive(Debug)]
+enum Turn {
+    Reopen,
+    Offer(Vec<i64>),
+}
+
+/// An optimisation as the leader hands it out.
+pub struct Optimisation {
+    pub paths: Vec<Path>,
+    pub best: Option<Solution>,
+    /// Whether the leader wants each improvement through `Machine::offer`.
+    pub every_improvement: bool,
+}
+
+impl Search {
+    /// Notes the decision that is the `count`th along its branch.
+    #[inline]
+    pub(super) fn note(&mut self, count: usize, decision: Decision, is_open: bool) {
+        if let Some(shared) = &mut self.shared {
+            shared.branch.truncate(count - 1);
+            shared.branch.push((decision, is_open));
+            shared.is_labeling = true;
+        }
+    }
+
+    /// Turns a value of the objective into a cost, and back.
+    fn signed(&self, number: i64) -> i64 {
+        if self.objective.is_some_and(|objective| objective.maximise) { -number } else { number }
+    }
+
+    fn cost(&self) -> Option<i64> {
+        Some(self.signed(self.objective?.best?))
+    }
+
+    fn set_cost(&mut self, cost: Option<i64>) {
+        let best = cost.map(|cost| self.signed(cost));
+        self.objective.iter_mut().for_each(|objective| objective.best = best);
+    }
+}
+
+impl Machine {
+    /// Comes before the search makes its own choice point. Gives the decisions that a job begins with.
+    pub(super) fn prepare_to_share(&mut self, index: usize) -> Outcome<Vec<Taken>> {
+        if self.sharing.role == Role::Alone {
+            return Ok(Vec::new());
+        }
+        let errand =
+            self.sharing.errand.take_if(|(ordinal, _)| *ordinal == self.ordinal && self.sharing.replay.is_none());
+        // Frozen goals could make choices of their own between the decisions.
+        let can_share =
+            self.fences.is_empty() && self.heap.items(self.pending).all(|it| self.still_pending(it).is_none());
+        let (began, search) = (self.steps(), &mut self.searches[index]);
+        let is_plain = search.objective.is_some() && search.restarts.is_none() && search.choice_count.is_none();
+        if can_share && is_plain {
+            let roots = search.variables.iter().map(|&variable| self.store.fd().representative(variable)).collect();
+            let (ordinal, branch) = (self.ordinal, Vec::new());
+            search.shared = Some(Box::new(Shared { ordinal, began, roots, branch, is_labeling: true, at_root: None }));
+        }
+        let Some((_, decisions)) = errand else {
+            if search.learns || search.restarts.is_some() || search.every_improvement {
+                self.forgo_replay()?;
+            }
+            return Ok(Vec::new());
+        };
+        if search.shared.is_none() {
+            return Err(gone_astray());
+        }
+        search.every_improvement = false;
+        search.set_cost(self.sharing.cost_limit);
+        (self.sharing.optimisation, self.floor) = (Some(index), search.height + 1);
+        self.sharing.reported = self.statistics();
+        Ok(decisions)
+    }
+
+    /// In a replay, ends a search whose outcome the path knows. Its own choice point has just been made.
+    pub(super) fn recall_optimum(&mut self, index: usize) -> Outcome {
+        let known = self.sharing.optima.iter().find(|optimum| optimum.ordinal + 1 == self.ordinal);
+        let Some(optimum) = known.filter(|_| self.sharing.traps_choices) else { return Ok(()) };
+        self.searches[index].best = Some(optimum.values.clone());
+        Err(Halt::FAIL)
+    }
+
+    pub(super) fn retake(&mut self, index: usize, decisions: &[Taken], progress: &mut Progress) -> Outcome {
+        for &Taken { position, test, value, is_open } in decisions {
+            let search = &mut self.searches[index];
+            let var = search.shared.as_ref().and_then(|shared| shared.roots.get(position));
+            let (&var, &test) = var.zip(TESTS.get(usize::from(test))).ok_or_else(gone_astray)?;
+            let decision = Decision { var, test, value };
+            progress.choices += 1;
+            search.note(progress.choices, decision, is_open);
+            if is_open {
+                self.leave_negation(*progress, decision);
+            }
+            self.take_decision(decision)?;
+        }
+        Ok(())
+    }
+
+    /// The search is back at its root. Gives what follows, unless it is over.
+    pub(super) fn turn_at_root(&mut self, index: usize) -> Option<Step> {
+        let search = &mut self.searches[index];
+        let turn = search.shared.as_mut()?.at_root.take()?;
+        // Its choice point is made again under the same number.
+        self.ordinal -= 1;
+        let Turn::Offer(values) = turn else {
+            search.shared = None;
+            let progress =
+                Progress { phase: search.phases.start, end: search.phases.end, choices: 0, search: Some(index) };
+            return Some(self.open_search(progress));
+        };
+        let variables = search.variables.clone();
+        self.or_else(Native::Optimised, &[Word::index(index)]);
+        self.floor = self.heap.choices.len();
+        let fixed = variables.into_iter().zip(values).try_for_each(|(variable, value)| self.fix(variable, value));
+        Some(fixed.map(|()| Next::SUCCEED))
+    }
+
+    /// The optimisation that is running and could be shared.
+    fn running_optimisation(&self) -> Option<(usize, &Shared)> {
+        self.searches.iter().enumerate().find_map(|(index, search)| {
+            let (shared, root) = search.shared.as_deref().zip(self.heap.choices.get(search.height))?;
+            let is_running = root.ordinal == shared.ordinal && Native::of(root.alternative) == Some(Native::Optimised);
+            let is_free = || (0..search.height).all(|height| !self.may_be_cut(height));
+            (is_running && shared.is_labeling && !self.is_replaying() && is_free()).then_some((index, shared))
+        })
+    }
+
+    /// How many steps have gone into an optimisation that could be shared and is not.
+    pub fn steps_in_optimisation(&self) -> u64 {
+        let running = self.running_optimisation().filter(|_| self.sharing.optimisation.is_none());
+        running.map_or(0, |(_, shared)| self.steps() - shared.began)
+    }
+
+    /// Hands out all that is left of the running optimisation. The leader then counts as exhausted until `conclude`.
+    pub fn share_optimisation(&mut self) -> Option<Optimisation> {
+        let (index, _) = self.running_optimisation()?;
+        self.remaining_decisions(index)?;
+        let later = self.lend_decision(index);
+        let paths = self.remaining_decisions(index).into_iter().chain(later).collect();
+        self.sharing.optimisation = Some(index);
+        self.back_to_root(index, None);
+        self.floor += 1;
+        let search = &self.searches[index];
+        let best = search.cost().map(|cost| Solution { cost, values: search.best.clone().unwrap_or_default() });
+        Some(Optimisation { paths, best, every_improvement: search.every_improvement })
+    }
+
+    fn back_to_root(&mut self, index: usize, turn: Option<Turn>) {
+        let search = &mut self.searches[index];
+        if let Some(shared) = &mut search.shared {
+            shared.at_root = turn;
+        }
+        (self.floor, self.next) = (search.height, Next::Fail);
+        self.cut(self.floor + 1);
+    }
+
+    /// Has the leader run the rest of the goal on an improvement, and be exhausted again.
+    pub fn offer(&mut self, solution: Solution) {
+        let Some(index) = self.sharing.optimisation else { return };
+        self.searches[index].set_cost(Some(solution.cost));
+        self.back_to_root(index, Some(Turn::Offer(solution.values)));
+    }
+
+    /// Has the leader go on, now that every job has reported.
+    pub fn conclude(&mut self, best: Option<Solution>) {
+        let Some(index) = self.sharing.optimisation.take() else { return };
+        self.back_to_root(index, None);
+        let live = self.ordinals(self.floor);
+        self.floor = 0;
+        let search = &mut self.searches[index];
+        let shared = search.shared.take().filter(|_| search.gives_best_only());
+        if let Some((shared, Solution { values, .. })) = shared.zip(best) {
+            search.best = Some(values.clone());
+            self.sharing.optima.retain(|optimum| live.starts_with(&optimum.live));
+            self.sharing.optima.push(Optimum { live, ordinal: shared.ordinal, values });
+        }
+    }
+
+    /// Has the leader search the optimisation by itself after all.
+    pub fn reclaim_optimisation(&mut self) {
+        let Some(index) = self.sharing.optimisation.take() else { return };
+        self.back_to_root(index, Some(Turn::Reopen));
+        // It starts with a bound that a replay would not have.
+        (self.floor, self.sharing.role) = (0, Role::Alone);
+    }
+
+    pub(crate) fn move_within_optimisation(&mut self, path: &Path) -> bool {
+        let Some(index) = self.sharing.optimisation else { return false };
+        self.sharing.errand = path.decisions.clone().map(|decisions| (path.end, decisions));
+        self.sharing.cost_limit = None;
+        self.back_to_root(index, Some(Turn::Reopen));
+        true
+    }
+
+    /// The best solution that a job has found since the last call.
+    pub fn take_solution(&mut self) -> Option<Solution> {
+        let search = &mut self.searches[self.sharing.optimisation?];
+        Some(Solution { cost: search.cost()?, values: search.best.take()? })
+    }
+
+    /// Has a job look only for solutions that cost less. Its own must have been taken.
+    pub fn limit_cost(&mut self, limit: i64) {
+        self.sharing.cost_limit = Some(limit);
+        if let Some(search) = self.sharing.optimisation.map(|index| &mut self.searches[index]) {
+            search.set_cost(Some(search.cost().map_or(limit, |cost| cost.min(limit))));
+        }
+    }
+
+    pub(crate) fn lend_decision(&mut self, index: usize) -> Option<Path> {
+        let mut path = self.remaining_decisions(index)?;
+        let (decisions, shared) = path.decisions.as_mut().zip(self.searches[index].shared.as_mut())?;
+        let oldest = decisions.iter().position(|taken| taken.is_open)?;
+        let (decision, is_open) = &mut shared.branch[oldest];
+        *is_open = false;
+        let Decision { test, value, .. } = decision.negated();
+        decisions[oldest] = Taken { test: test as u8, value, is_open: false, ..decisions[oldest] };
+        decisions.truncate(oldest + 1);
+        Some(path)
+    }
+
+    pub(crate) fn remaining_decisions(&self, index: usize) -> Option<Path> {
+        let search = &self.searches[index];
+        let shared = search.shared.as_ref()?;
+        // The count is off between backtracking to a decision and taking its negation.
+        let open = shared.branch.iter().filter(|(_, is_open)| *is_open).count();
+        if self.floor.max(search.height + 1) + open != self.heap.choices.len() {
+            return None;
+        }
+        let spell = |&(Decision { var, test, value }, is_open): &(Decision, bool)| {
+            Some(Taken {
+                position: shared.roots.iter().position(|&root| root == var)?,
+                test: test as u8,
+                value,
+                is_open,
+            })
+        };
+        let decisions = Some(shared.branch.iter().map(spell).collect::<Option<_>>()?);
+        Some(Path { decisions, lent: search.height, ..self.path_to(search.height, shared.ordinal) })
+    }
+}
