@@ -35,6 +35,14 @@ pub enum Command {
     },
     /// Solve a FlatZinc model, as a MiniZinc solver
     Fzn(crate::fzn::Arguments),
+    /// Time the jobs of a search
+    #[command(hide = true)]
+    Jobs {
+        #[command(flatten)]
+        source: Source,
+        #[arg(long)]
+        workers: usize,
+    },
     /// Compile source to bytecode
     Compile {
         #[command(flatten)]

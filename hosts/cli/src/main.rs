@@ -4,6 +4,7 @@ mod arguments;
 mod debug;
 mod files;
 mod fzn;
+mod jobs;
 mod output;
 mod progress;
 mod repl;
@@ -22,6 +23,7 @@ use report::Status;
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command.unwrap_or_else(|| Command::Repl(Parser::parse_from(["repl"]))) {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Jobs { source, workers } => jobs::run(&source, workers),
         Command::Debug { source, solving } => debug::debug(&source, &solving),
         Command::Compile { source, output } => files::compile(&source, output),
         Command::Repl(arguments) => repl::run(&arguments),

@@ -33,10 +33,10 @@ mod call;
 mod compiler;
 mod data;
 mod error;
-mod functions;
-mod inputs;
 #[cfg(feature = "compiler")]
 mod flatzinc;
+mod functions;
+mod inputs;
 #[cfg(feature = "compiler")]
 mod inspect;
 mod json;

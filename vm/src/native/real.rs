@@ -23,7 +23,7 @@ impl Machine {
     /// The solvers know nothing of frozen goals and disequalities between terms. If those reject the best whole values,
     /// the search is run again without them: `rejected` is a list of such lists.
     pub(super) fn optimise_whole(&mut self, maximise: Word, objective: Word, wholes: Word, rejected: Word) -> Step {
-        // Which of several optima is found depends on the basis that earlier branches left.
+        // Which of several optima is found may depend on the basis that earlier branches left.
         self.forgo_replay()?;
         // Drops the fence of an attempt that was rejected.
         self.cut(self.heap.choices.len());

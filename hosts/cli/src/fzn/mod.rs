@@ -77,7 +77,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
-    let mut options = Options::new().cancel(&cancel).max_memory(arguments.max_memory);
+    let mut options = Options::new().cancel(&cancel).max_memory(arguments.max_memory).threads(arguments.parallel);
     if let Some(limit) = arguments.time_limit.filter(|&limit| limit > 0) {
         options = options.timeout(Duration::from_millis(limit).saturating_sub(loading));
     }

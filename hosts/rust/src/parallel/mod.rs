@@ -44,8 +44,8 @@ impl Goal {
         Machine::new(self.program.clone(), self.task.clone(), self.options.clone()).map(Box::new)
     }
 
-    /// Iterative deepening sizes each round by the last, and under a tolerance a real takes whichever value the simplex
-    /// was left with.
+    /// Iterative deepening sizes each round by the last, and under a tolerance labeling also picks values of reals,
+    /// which a path does not record.
     fn can_be_split(&self) -> bool {
         !self.options.iterative_deepening && self.options.tolerance.is_zero()
     }

@@ -66,6 +66,19 @@ impl Search {
     }
 }
 
+impl Path {
+    /// Closes the oldest open decision, and gives the path to its negation.
+    fn split_off_oldest(&mut self) -> Option<Self> {
+        let decisions = self.decisions.as_mut()?;
+        let oldest = decisions.iter().position(|taken| taken.is_open)?;
+        decisions[oldest].is_open = false;
+        let (mut other, taken) = (decisions[..=oldest].to_vec(), decisions[oldest]);
+        let negation = Decision { var: IntVar(0), test: TESTS[usize::from(taken.test)], value: taken.value }.negated();
+        other[oldest] = Taken { test: negation.test as u8, value: negation.value, ..taken };
+        Some(Self { decisions: Some(other), ..self.clone() })
+    }
+}
+
 impl Machine {
     /// Comes before the search makes its own choice point. Gives the decisions that a job begins with.
     pub(super) fn prepare_to_share(&mut self, index: usize) -> Outcome<Vec<Taken>> {
@@ -162,9 +175,9 @@ impl Machine {
     /// Hands out all that is left of the running optimisation. The leader then counts as exhausted until `conclude`.
     pub fn share_optimisation(&mut self) -> Option<Optimisation> {
         let (index, _) = self.running_optimisation()?;
-        self.remaining_decisions(index)?;
-        let later = self.lend_decision(index);
-        let paths = self.remaining_decisions(index).into_iter().chain(later).collect();
+        let mut rest = self.remaining_decisions(index)?;
+        let later = rest.split_off_oldest();
+        let paths = [rest].into_iter().chain(later).collect();
         self.sharing.optimisation = Some(index);
         self.back_to_root(index, None);
         self.floor += 1;
@@ -236,14 +249,9 @@ impl Machine {
 
     pub(crate) fn lend_decision(&mut self, index: usize) -> Option<Path> {
         let mut path = self.remaining_decisions(index)?;
-        let (decisions, shared) = path.decisions.as_mut().zip(self.searches[index].shared.as_mut())?;
-        let oldest = decisions.iter().position(|taken| taken.is_open)?;
-        let (decision, is_open) = &mut shared.branch[oldest];
+        let (_, is_open) = self.searches[index].shared.as_mut()?.branch.iter_mut().find(|(_, is_open)| *is_open)?;
         *is_open = false;
-        let Decision { test, value, .. } = decision.negated();
-        decisions[oldest] = Taken { test: test as u8, value, is_open: false, ..decisions[oldest] };
-        decisions.truncate(oldest + 1);
-        Some(path)
+        path.split_off_oldest()
     }
 
     pub(crate) fn remaining_decisions(&self, index: usize) -> Option<Path> {
