@@ -1,6 +1,7 @@
 //! The native module `toy._native`. The package's interface is in `python/toy`.
 
 mod errors;
+mod jobs;
 mod options;
 mod program;
 mod search;
@@ -8,6 +9,8 @@ mod values;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::jobs::{Jobs, Worker};
     #[pymodule_export]
     use crate::options::Cancel;
     #[pymodule_export]

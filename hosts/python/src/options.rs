@@ -60,7 +60,7 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Options> {
         let refused = |wanted: &str| PyValueError::new_err(format!("`{key}` must be {wanted}, not {value:?}"));
         let whole = || value.extract::<u64>().map_err(|_| refused("a whole number of at least 0"));
         match key {
-            "timeout" | "max_steps" | "max_memory" | "cancel" | "stdin" | "stdout" if value.is_none() => {}
+            "timeout" | "max_steps" | "max_memory" | "cancel" | "stdin" | "stdout" | "threads" if value.is_none() => {}
             "timeout" => {
                 let seconds = value.extract::<f64>().ok().filter(|seconds| *seconds >= 0.0);
                 let seconds = seconds.ok_or_else(|| refused("a number of at least 0"))?;
@@ -68,6 +68,10 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Options> {
             }
             "max_steps" => options = options.max_steps(whole()?),
             "max_memory" => options = options.max_memory(whole()?.try_into().unwrap_or(usize::MAX)),
+            "threads" => {
+                let count = value.extract::<u16>().ok().filter(|&count| count > 0);
+                options = options.threads(count.ok_or_else(|| refused("a whole number from 1 to 65535"))?.into());
+            }
             "cancel" => options = options.cancel(&value.cast::<Cancel>()?.get().0),
             "files" => options = options.allow_files(value.extract().map_err(|_| refused("True or False"))?),
             "stdin" => streams.stdin = Some(value.unbind()),

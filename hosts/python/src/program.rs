@@ -7,6 +7,7 @@ use pyo3::types::{PyDict, PyMapping, PyTuple};
 use toy::Value;
 
 use crate::errors::{OrRaise, diagnostics, input_error};
+use crate::jobs::Jobs;
 use crate::options;
 use crate::search::Search;
 use crate::values::{from_python, to_python};
@@ -85,5 +86,11 @@ impl Query {
 
     fn search(&self, options: &Bound<PyDict>, count_only: bool) -> PyResult<Search> {
         Ok(Search::new(self.0.answers_with(&options::from_keywords(options)?.count_only(count_only))))
+    }
+
+    fn split(&self, options: &Bound<PyDict>, count_only: bool, workers: &Bound<PyAny>) -> PyResult<(Search, Jobs)> {
+        let (answers, jobs) =
+            self.0.split(&options::from_keywords(options)?.count_only(count_only), workers.extract()?);
+        Ok((Search::new(answers), Jobs(jobs)))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
@@ -51,6 +52,15 @@ impl Search {
                 Progress::Done => return Ok(None),
                 _ => {}
             }
+        }
+    }
+
+    /// Searches or waits briefly. Gives what `next` does, or else whether the search goes on.
+    fn advance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let answers = &mut *self.answers()?;
+        match py.detach(|| answers.advance(STEPS_BETWEEN_CLOCK_READINGS)).or_raise(py)? {
+            Progress::Answer(answer) => parts(py, answer).map(Bound::into_any),
+            progress => matches!(progress, Progress::Searching).into_bound_py_any(py),
         }
     }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from toy import _native
+from toy._executors import SharedSearch
 
 
 class Answer(Mapping[str, Any]):
@@ -75,7 +76,7 @@ class Answers(Iterator[Answer]):
 
     __slots__ = ("_keep", "_search")
 
-    def __init__(self, search: _native.Search, keep: object) -> None:
+    def __init__(self, search: _native.Search | SharedSearch, keep: object) -> None:
         self._search = search
         self._keep = keep
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, TextIO, TypedDict
 from toy import _native
 from toy._answers import Answers
 from toy._errors import Diagnostic
+from toy._executors import Executor, search
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -38,6 +39,10 @@ class Options(TypedDict, total=False):
     projections: Literal["off", "posted", "live"]
     tolerance: int | float | Fraction | str
     """Lets a bridge accept a real this near to its integer."""
+    threads: int | None
+    """Shares a long search among this many threads. With `executor`, it overrides how many that is taken to have."""
+    executor: Executor | None
+    """Shares a long search among the workers of a `dask.distributed.Client` or a `concurrent.futures` executor."""
 
 
 class Program:
@@ -67,19 +72,19 @@ class Program:
         `inputs` gives values to variables of the goal, and they are checked against their types. Answers leave an input
         out, unless it has variables in it. A goal that was used lately is not compiled again.
         """
-        return Answers(self._goal(goal).bind(inputs).search(options, False), self._functions)
+        return Answers(search(self._goal(goal).bind(inputs), options, False), self._functions)
 
     def count(
         self, goal: str | None = None, inputs: Mapping[str, Any] | None = None, **options: Unpack[Options]
     ) -> int:
         """How many answers `solve` would give. It does not build them."""
-        answers = Answers(self._goal(goal).bind(inputs).search(options, True), self._functions)
+        answers = Answers(search(self._goal(goal).bind(inputs), options, True), self._functions)
         next(answers, None)
         return answers.statistics.answers
 
     def call(self, function: str, /, *arguments: Any, **options: Unpack[Options]) -> Answers:
         """Evaluates one of the program's functions on all the arguments of its type. Each answer has a `value`."""
-        return Answers(self._native.call(function, arguments).search(options, False), self._functions)
+        return Answers(search(self._native.call(function, arguments), options, False), self._functions)
 
 
 def compile(source: str, *, functions: Functions | None = None) -> Program:
