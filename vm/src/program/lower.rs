@@ -179,6 +179,7 @@ impl<'a> Lowering<'a> {
             Instruction::Call { to, callee, ref arguments } => self.call(Some(to), callee, arguments),
             Instruction::TailCall { callee, ref arguments } if inlined(self.module, callee).is_some() => {
                 let op = self.call(Some(Register(0)), callee, arguments);
+                self.note.passes_on = true;
                 self.emit(op);
                 Op::Return(0)
             }

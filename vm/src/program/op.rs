@@ -195,7 +195,7 @@ pub(crate) struct Note {
     pub wanted_result: Option<bool>,
     /// The same, for the value that this slot evaluates.
     pub wanted_operand: Option<bool>,
-    /// A last call that keeps its frame for the stepper: what is wanted of it is wanted of the function.
+    /// A last call that has a frame, being inlined or under the stepper: what is wanted of it is wanted of the function.
     pub passes_on: bool,
 }
 
