@@ -30,7 +30,8 @@ fn write_large_program() {
     for index in 1..=500 {
         let previous = index - 1;
         writeln!(source, "step{index} [] = [{index}]").unwrap();
-        writeln!(source, "step{index} [X|Xs] = if X > {index} then [X + 1 | step{previous} Xs] else step{index} Xs").unwrap();
+        writeln!(source, "step{index} [X|Xs] = if X > {index} then [X + 1 | step{previous} Xs] else step{index} Xs")
+            .unwrap();
     }
     std::fs::write(LARGE_SOURCE, source).unwrap();
     let status = std::process::Command::new(std::env::var("TOY").unwrap()).args(["compile", LARGE_SOURCE]).status();
