@@ -79,22 +79,15 @@ impl Answers {
 
     /// Of the search so far.
     pub fn statistics(&self) -> Statistics {
-        let Ok(machine) = &self.machine else { return Statistics::default() };
-        let toy_vm::Statistics { answers, steps, choices, failures, collections, peak_memory, solvers } =
-            machine.statistics();
+        self.machine.as_ref().map_or_else(|_| Statistics::default(), |machine| Statistics::of(machine.statistics()))
+    }
+}
+
+impl Statistics {
+    pub(crate) fn of(work: toy_vm::Statistics) -> Self {
+        let toy_vm::Statistics { answers, steps, choices, failures, collections, peak_memory, solvers } = work;
         let toy_solvers::Statistics { propagations, pivots, bridges, projections, .. } = solvers;
-        Statistics {
-            answers,
-            steps,
-            choices,
-            failures,
-            propagations,
-            pivots,
-            bridges,
-            projections,
-            collections,
-            peak_memory,
-        }
+        Self { answers, steps, choices, failures, propagations, pivots, bridges, projections, collections, peak_memory }
     }
 }
 

@@ -4,42 +4,28 @@ use toy_vm::Style;
 use toy_vm::debug::Run;
 
 use super::Event;
-use crate::{Answer, Error, Options, Program, Query, Result, Statistics};
+use crate::{Answer, Error, Options, Query, Result, Statistics};
 
 /// Every event but the instructions. The last item is an event of the kind `End`, or an error.
 pub struct Events {
-    program: Program,
+    query: Query,
     style: Style,
     run: Box<Run>,
 }
 
 impl Events {
     pub fn new(query: &Query, options: &Options) -> Result<Self> {
-        let (_, run) = super::start(query, options.for_machine(), options)?;
-        Ok(Self { program: query.program.clone(), style: options.style, run: Box::new(run) })
+        let (_, run) = super::start(query, query.machine_options(options), options)?;
+        Ok(Self { query: query.clone(), style: options.style, run: Box::new(run) })
     }
 
     /// The answer, if that is what the latest event was.
     pub fn answer(&self) -> Option<Answer> {
-        self.run.answer().map(|answer| Answer::new(answer.clone(), &self.program, self.style))
+        self.run.answer().map(|answer| self.query.answer(answer.clone(), self.style))
     }
 
     pub fn statistics(&self) -> Statistics {
-        let toy_vm::Statistics { answers, steps, choices, failures, collections, peak_memory, solvers, .. } =
-            self.run.statistics();
-        let toy_solvers::Statistics { propagations, pivots, bridges, projections, .. } = solvers;
-        Statistics {
-            answers,
-            steps,
-            choices,
-            failures,
-            propagations,
-            pivots,
-            bridges,
-            projections,
-            collections,
-            peak_memory,
-        }
+        Statistics::of(self.run.statistics())
     }
 }
 
@@ -52,7 +38,7 @@ impl Iterator for Events {
         }
         while !self.run.advance().is_shown {}
         Some(match self.run.take_fault() {
-            Some(fault) => Err(Error::from_fault(fault, &self.program)),
+            Some(fault) => Err(Error::from_fault(fault, &self.query.program)),
             None => Ok(self.run.event()),
         })
     }

@@ -56,7 +56,7 @@ struct Seen {
 impl Stepper {
     /// It stands at the first event. A timeout among the options is ignored.
     pub fn new(query: &Query, options: &Options) -> Result<Self> {
-        let machine = toy_vm::Options { deadline: None, ..options.for_machine() };
+        let machine = toy_vm::Options { deadline: None, ..query.machine_options(options) };
         let (instrumented, mut run) = start(query, machine, options)?;
         let here = Seen { tick: run.advance(), view: Arc::new(run.view()) };
         let (program, traps) = (query.program.clone(), Traps::default());
