@@ -35,6 +35,8 @@ pub enum Limit {
 pub struct Watchdog {
     pub deadline: Option<Instant>,
     pub cancelled: Arc<AtomicBool>,
+    /// Asked at each look, on the solving thread, whether to cancel.
+    pub poll: Option<fn() -> bool>,
     /// Work done so far, in steps: a call, a propagation, a row of a pivot.
     pub steps: u64,
     pub max_steps: u64,
@@ -49,7 +51,15 @@ const STEPS_BETWEEN_LOOKS: u64 = 1024;
 impl Default for Watchdog {
     fn default() -> Self {
         let cancelled = Arc::default();
-        Self { deadline: None, cancelled, steps: 0, max_steps: u64::MAX, max_memory: usize::MAX, next_look: 0 }
+        Self {
+            deadline: None,
+            cancelled,
+            poll: None,
+            steps: 0,
+            max_steps: u64::MAX,
+            max_memory: usize::MAX,
+            next_look: 0,
+        }
     }
 }
 
@@ -63,7 +73,7 @@ impl Watchdog {
     /// Checks every limit now.
     #[cold]
     pub fn look(&mut self) -> Outcome {
-        let spent = if self.cancelled.load(Ordering::Relaxed) {
+        let spent = if self.cancelled.load(Ordering::Relaxed) || self.poll.is_some_and(|poll| poll()) {
             Limit::Cancelled
         } else if self.steps > self.max_steps {
             Limit::Steps

@@ -28,6 +28,7 @@ pub struct Options {
     pub max_steps: u64,
     pub max_memory: usize,
     pub cancelled: Arc<AtomicBool>,
+    pub poll: Option<fn() -> bool>,
     /// Stop for no answer, and only count them.
     pub count_only: bool,
     /// Collect garbage at every chance.
@@ -49,6 +50,7 @@ impl Default for Options {
             max_steps: u64::MAX,
             max_memory: Self::DEFAULT_MAX_MEMORY,
             cancelled: Arc::default(),
+            poll: None,
             count_only: false,
             stress: false,
             host: Host::default(),
@@ -172,6 +174,7 @@ impl Machine {
         store.watchdog.max_steps = options.max_steps;
         store.watchdog.max_memory = options.max_memory;
         store.watchdog.cancelled = options.cancelled.clone();
+        store.watchdog.poll = options.poll;
         let mut machine = Self {
             registers: program.register_file.clone(),
             heap: Heap::with_constants(&program.constants),

@@ -54,7 +54,7 @@ impl toy::Console for Streams {
 }
 
 pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Options> {
-    let (mut options, mut streams) = (Options::new(), Streams::default());
+    let (mut options, mut streams) = (Options::new().cancel_when(crate::search::signal_was_raised), Streams::default());
     for (key, value) in keywords {
         let key: &str = key.extract()?;
         let refused = |wanted: &str| PyValueError::new_err(format!("`{key}` must be {wanted}, not {value:?}"));

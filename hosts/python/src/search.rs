@@ -1,5 +1,6 @@
 //! A running query. It searches without the GIL, and comes back now and then to let Python handle signals.
 
+use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,26 @@ use crate::values::to_python;
 /// Taking the GIL from a busy thread costs about 5 ms, so this is well above that.
 const TIME_BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 const STEPS_BETWEEN_CLOCK_READINGS: u64 = 20_000;
+/// A stretch of search that has gone on this long is inside one operation of a solver, which cannot pause.
+const OVERDUE: Duration = Duration::from_millis(250);
+
+thread_local! {
+    /// When Python last had the chance to handle signals, while this thread searches.
+    static LAST_CHECK: Cell<Option<Instant>> = const { Cell::new(None) };
+    static RAISED: Cell<Option<PyErr>> = const { Cell::new(None) };
+}
+
+/// Handles signals from within a long operation. An exception ends the query, and is kept for `Search::next` to raise.
+pub fn signal_was_raised() -> bool {
+    if LAST_CHECK.get().is_none_or(|last| last.elapsed() < OVERDUE) {
+        return false;
+    }
+    let raised = Python::attach(|py| py.check_signals()).err();
+    let is_raised = raised.is_some();
+    LAST_CHECK.set((!is_raised).then(Instant::now));
+    RAISED.set(raised);
+    is_raised
+}
 
 #[pyclass(frozen, module = "toy._native")]
 pub struct Search(Mutex<toy::Answers>);
@@ -47,7 +68,14 @@ impl Search {
         let answers = &mut *self.answers()?;
         loop {
             py.check_signals()?;
-            match py.detach(|| search_a_while(answers)).or_raise(py)? {
+            // A host function may run a query of its own.
+            let outer = LAST_CHECK.replace(Some(Instant::now()));
+            let progress = py.detach(|| search_a_while(answers));
+            LAST_CHECK.set(outer);
+            if let Some(raised) = RAISED.take() {
+                return Err(raised);
+            }
+            match progress.or_raise(py)? {
                 Progress::Answer(answer) => return parts(py, answer).map(Some),
                 Progress::Done => return Ok(None),
                 _ => {}

@@ -170,11 +170,16 @@ def test_one_program_serves_many_threads():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
-def test_ctrl_c_interrupts_a_search():
-    script = """
+# No whole numbers solve these, and branch and bound cannot show it.
+ENDLESS_BRANCHING = "X + Y == 2 * A + 1, X - Y == 2 * B, bb_minimize 0 [X, Y, A, B] == _"
+
+
+@pytest.mark.parametrize("goal", ["spin", ENDLESS_BRANCHING])
+def test_ctrl_c_interrupts_a_search(goal):
+    script = f"""
 import signal, toy
 signal.signal(signal.SIGINT, signal.default_int_handler)
-answers = toy.compile("spin :- spin").solve("spin", timeout=60)
+answers = toy.compile("spin :- spin").solve({goal!r})
 try:
     print(flush=True)
     next(answers)
@@ -186,7 +191,10 @@ except KeyboardInterrupt:
         with pytest.raises(subprocess.TimeoutExpired):
             child.wait(0.3)
         child.send_signal(signal.SIGINT)
-        assert int(child.stdout.read()) >= 0
+        try:
+            assert int(child.communicate(timeout=60)[0]) >= 0
+        finally:
+            child.kill()
     assert child.returncode == 0
 
 

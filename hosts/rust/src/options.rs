@@ -143,6 +143,13 @@ impl Options {
         self
     }
 
+    /// Has the searching thread ask often, also within the solvers, whether to cancel. For the Python package.
+    #[doc(hidden)]
+    pub fn cancel_when(mut self, poll: fn() -> bool) -> Self {
+        self.machine.poll = Some(poll);
+        self
+    }
+
     pub fn console(mut self, console: Arc<dyn Console>) -> Self {
         self.machine.host.console = Some(Arc::new(LentConsole(console)));
         self
