@@ -55,7 +55,11 @@ impl Machine {
                 match self.decompose(&mut ahead, &mut allowance)? {
                     Verdict::Clash => return Ok(Verdict::Clash),
                     Verdict::Same => break,
-                    Verdict::Open(..) => {}
+                    Verdict::Open(left, right) => {
+                        if self.hasten_root(left) | self.hasten_root(right) {
+                            ahead.push(left.word(), right.word());
+                        }
+                    }
                 }
             }
         }

@@ -32,15 +32,18 @@ impl Machine {
             self.spend()?;
             match self.shape(word) {
                 Shape::Value(term) if term.has_fields() => unseen.extend(self.heap.fields(term).iter().rev().copied()),
-                Shape::Suspended(cell) => {
-                    let mut trial = Trial { machine: self, program: &self.program, calls_left: MOST_CALLS };
-                    let Some(value) = trial.value(cell) else { break };
-                    self.heap.overwrite(cell, value);
-                }
+                open @ Shape::Suspended(_) if !self.hasten_root(open) => break,
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    /// Whether it was a suspension, and now has its value.
+    pub(super) fn hasten_root(&mut self, shape: Shape) -> bool {
+        let Shape::Suspended(cell) = shape else { return false };
+        let value = Trial { machine: self, program: &self.program, calls_left: MOST_CALLS }.value(cell);
+        value.map(|value| self.heap.overwrite(cell, value)).is_some()
     }
 }
 
