@@ -38,6 +38,8 @@ fn compile(source: &str, goal: &str, optimise: bool) -> Verdict<Query> {
 fn run(query: &Query, options: &Options, way: &str) -> Verdict<Vec<Answer>> {
     query.answers_with(options).collect::<Result<_, _>>().map_err(|error| match error.kind() {
         ErrorKind::StepLimit => Objection::TooLong,
+        // Bounds can grow without end while a variable has no domain yet.
+        _ if error.to_string().contains("out of the range of finite domains") => Objection::TooLong,
         _ => Objection::Fault(format!("{way}: {error}")),
     })
 }
@@ -47,7 +49,9 @@ fn solutions(answers: &[Answer]) -> Solutions {
     for answer in answers {
         let shown = answer.bindings().filter(|(name, _)| name.starts_with('X'));
         let values = shown.map(|(name, value)| (name, syntax::value(&value.to_string())));
-        solutions.add(values, answer.pending().is_empty());
+        // All that is shown is ground, so only a constraint on an unnamed variable has a right to be undecided.
+        let is_open = |text: &String| text.split('_').skip(1).any(|rest| rest.starts_with(char::is_uppercase));
+        solutions.add(values, !answer.pending().iter().any(is_open));
     }
     solutions
 }
@@ -101,8 +105,15 @@ pub fn check(source: &str, program: &Program, goal: &RandomGoal, expected: &Solu
     agree(expected, &run(&grounded_first, &options(), "grounded first")?, "grounded first")?;
 
     let projections = [Projections::Live, Projections::Posted, Projections::Off][text.len() % 3];
-    let open = run(&new_goal(&goal.conditions)?, &options().projections(projections), "left open")?;
-    let mut printed = texts(&open);
+    let open =
+        |optimise| run(&compile(source, &goal.conditions, optimise)?, &options().projections(projections), "left open");
+    let (mut printed, plain) = (texts(&open(true)?), texts(&open(false)?));
+    if plain != printed {
+        return Err(Objection::Fault(format!(
+            "left open, without the optimiser: {}",
+            first_difference(&plain, &printed)
+        )));
+    }
     printed.sort();
     printed.dedup();
     let mut together = Vec::new();

@@ -126,10 +126,13 @@ pub struct Theme {
     pub conditions: &'static [&'static str],
 }
 
-pub const THEMES: [Theme; 4] = [
+pub const THEMES: [Theme; 5] = [
     Theme {
         types: &[BOOL, NAT, NAT, COLOUR, LIST, LIST, PAIR, INT],
-        conditions: &["$t == $t", "$t /= $t", "$t /= $t", "($t == $t) == $b", "$b", "freeze $t $b"],
+        conditions: &[
+            "$t == $t", "$t /= $t", "$t /= $t", "($t == $t) == $b", "$b", "freeze $t $b", "($t, $t) /= ($t, $t)",
+            "freeze $t ([$t, $t] == [$t, $t])",
+        ],
     },
     Theme {
         types: &[INT, INT, INT, INT, BOOL, LIST],
@@ -141,6 +144,13 @@ pub const THEMES: [Theme; 4] = [
     Theme {
         types: &[INT, REAL],
         conditions: &["$i #== $r", "$i #== $r", "$i #/== $r", "$r ~ $r", "$r ~ $r", "$i ~ $i", "$b", "freeze $t $b"],
+    },
+    Theme {
+        types: &[INT, INT, REAL],
+        conditions: &[
+            "($i #== $r) /\\ (($r + $r) ~ $r)", "($i #== $r) /\\ ($i ~ ($i + $i))", "(2 * $r) ~ ($r + 0.5)", "($r * $r) ~ $r",
+            "(($i / 2) + $r) ~ $r", "($i #== $r) == ($i ~ $i)", "[$t, $t] /= [$t, $t]",
+        ],
     },
     Theme { types: &[INT, INT, REAL, BOOL, NAT, COLOUR, LIST, PAIR], conditions: &["$t == $t", "$t /= $t", "$b"] },
 ];

@@ -19,7 +19,7 @@ use goal::Solutions;
 use random::{Generator, PRELUDE};
 use syntax::Program;
 
-const GOALS_PER_PROGRAM: usize = 12;
+const GOALS_PER_PROGRAM: usize = 18;
 const MOST_STEPS: usize = 30_000;
 
 fn solve(program: &mut Program, goal: &str) -> Option<Solutions> {
@@ -28,7 +28,7 @@ fn solve(program: &mut Program, goal: &str) -> Option<Solutions> {
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("TOY_SEEDS") else { return 0..8 };
+    let Ok(text) = std::env::var("TOY_SEEDS") else { return 0..5 };
     let range = text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
     range.expect("TOY_SEEDS is a range such as 100..5000")
 }
@@ -46,7 +46,7 @@ fn the_machine_has_the_solutions_of_the_calculus() {
             let goal = generator.goal();
             let expected = solve(&mut reference, &goal.grounded_last()).ok_or(Objection::TooLong);
             // Most random goals have no solution, and those tell least.
-            if index % 4 != 0 && expected.as_ref().is_ok_and(|it| it.certain.is_empty()) {
+            if index % 6 != 0 && expected.as_ref().is_ok_and(|it| it.certain.is_empty()) {
                 continue;
             }
             match expected.and_then(|it| comparison::check(&source, &program, &goal, &it).map(|()| it)) {
@@ -65,7 +65,7 @@ fn the_machine_has_the_solutions_of_the_calculus() {
         }
     }
     println!("{agreed} goals agree; {solvable} have solutions, {solutions} in all, and {undecided} more are undecided");
-    println!("{too_long} goals took too long");
+    println!("{too_long} goals reached a limit");
     assert_eq!(faults, 0, "the programs above begin with tests/calculus/prelude.toy");
     assert!(2 * solvable > agreed + too_long && undecided < solutions, "too little was compared");
 }

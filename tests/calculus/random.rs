@@ -62,7 +62,7 @@ impl Generator {
             conditions.push(format!("domain [{}] 0 2", self.variable("_H", INT)));
         }
         let bindings = self.bindings();
-        let mut tests: Vec<_> = (0..self.random.usize(1..4)).map(|_| self.condition()).collect();
+        let mut tests: Vec<_> = (0..self.random.usize(1..5)).map(|_| self.condition()).collect();
         if self.one_in(2) {
             let function = self.pick(&self.functions.clone());
             let test =
@@ -153,7 +153,11 @@ impl Generator {
             return String::new();
         }
         let of = self.any_type();
-        let value = self.expr(of, 2);
+        let value = if self.effects && self.one_in(2) {
+            format!("({})", self.fill("$s // $s", of, 1))
+        } else {
+            self.expr(of, 2)
+        };
         format!(" where {} = {value}", self.variable("V", of))
     }
 
@@ -167,7 +171,7 @@ impl Generator {
     }
 
     fn condition(&mut self) -> String {
-        let (form, depth) = (self.pick(self.theme.conditions), self.pick(&[0, 1, 1, 2]));
+        let (form, depth) = (self.pick(self.theme.conditions), self.pick(&[0, 0, 1, 1, 2]));
         self.fill(form, BOOL, if form == "$b" { depth + 1 } else { depth })
     }
 
