@@ -137,6 +137,15 @@ fn unbounded_integers_are_searched_outwards() {
 }
 
 #[test]
+fn a_long_chain_takes_a_few_propagations_for_each_link() {
+    let variables: String = (0..=2000).map(|i| format!("var 0..2000: x{i};")).collect();
+    let links: String = (0..2000).map(|i| format!("constraint int_lt(x{i}, x{});", i + 1)).collect();
+    let statistics = printed("-s", &format!("{variables}{links} solve satisfy;"));
+    let count = statistics.split_once("propagations=").unwrap().1.split(' ').next().unwrap();
+    assert!(statistics.starts_with('|') && count.parse::<u32>().unwrap() <= 8000, "{statistics}");
+}
+
+#[test]
 fn floats_are_exact() {
     let sum = "var 1.0..1.0: x; var 0.0..0.7999999999999999: y :: output_var;
                constraint float_lin_eq([0.1, 0.7, -1.0], [x, x, y], 0.0); solve satisfy;";

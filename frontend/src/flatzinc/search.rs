@@ -11,6 +11,7 @@ use crate::problem::{Problem, abridged};
 const FIRST_FAIL: i64 = 1;
 const DOM_WDEG: i64 = 5;
 const SMALLEST_FIRST: i64 = 0;
+const LARGEST_FIRST: i64 = 1;
 const KEEP_VARIABLE: i64 = 16;
 pub const SPLIT_UNBOUNDED: i64 = 32;
 
@@ -24,7 +25,7 @@ pub struct Phase {
 pub struct Plan {
     /// Each way to fix these is a solution of its own.
     pub deciding: Vec<Phase>,
-    /// The other integers and Booleans, for which one way will do. The objective is in neither.
+    /// The other integers and Booleans, for which one way will do.
     pub completing: Vec<Phase>,
     pub is_free: bool,
     pub restarts: bool,
@@ -51,7 +52,7 @@ fn value_choice(name: &str) -> Option<i64> {
     Some(match name {
         "indomain" => SMALLEST_FIRST + KEEP_VARIABLE,
         "indomain_min" | "outdomain_max" => SMALLEST_FIRST,
-        "indomain_max" | "outdomain_min" => 1,
+        "indomain_max" | "outdomain_min" => LARGEST_FIRST,
         "indomain_split" => 2,
         "indomain_reverse_split" => 3,
         "indomain_median" => 4,
@@ -92,6 +93,13 @@ impl Plan {
         let choice = if plan.is_free { DOM_WDEG } else { FIRST_FAIL };
         plan.deciding.push(phase(choice, variables));
         plan.completing = vec![phase(choice, claim(&mut own)), phase(choice, claim(&mut all.clone()))];
+        // Only labeling asks the simplex for an integer's range, and without that the objective may seem unbounded.
+        if let Some((Expression::Variable(objective, Sort::Int), maximise)) = solve.objective
+            && !model.bridged.is_empty()
+        {
+            let value_choice = if maximise { LARGEST_FIRST } else { SMALLEST_FIRST };
+            plan.completing.push(Phase { variable_choice: FIRST_FAIL, value_choice, variables: vec![objective] });
+        }
         plan.deciding.retain(|phase| !phase.variables.is_empty());
         plan.completing.retain(|phase| !phase.variables.is_empty());
         plan

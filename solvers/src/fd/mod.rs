@@ -212,7 +212,18 @@ impl Fd {
         self.install_from(constraint, (self.origin, self.hidden), watchdog)
     }
 
+    /// The agenda runs in the order of posting, so against that order a bound would move one link of a chain per round.
+    /// One sweep in each direction takes it all the way.
     pub(crate) fn catch_up(&mut self, watchdog: &mut Watchdog) -> Outcome {
+        use record::Kind::{Addition, Equation3, Inequality, Inequality2};
+        let end = self.records.len() as u32;
+        let waiting = (0..end).rev().take_while(|&id| !self.agenda.is_idle(id) && !self.agenda.is_retired(id)).count();
+        let ids = end - waiting as u32..end;
+        for id in ids.clone().chain(ids.rev()) {
+            if matches!(self.records[id as usize].kind, Inequality2 | Inequality | Addition | Equation3) {
+                self.run(id, watchdog)?;
+            }
+        }
         self.propagate(watchdog)
     }
 

@@ -12,6 +12,9 @@ use crate::output::Output;
 use crate::report::{self, Status};
 use crate::{Outcome, arguments, run};
 
+/// After this many solutions of a satisfaction problem, flushing is left to the thread in the background.
+const FLUSHED_AT_ONCE: u64 = 1000;
+
 #[derive(Args)]
 pub struct Arguments {
     /// A FlatZinc model
@@ -123,7 +126,6 @@ impl Run<'_> {
 
     fn print(&self, answer: &Answer) -> std::io::Result<()> {
         self.output.line(self.model.solution(answer) + "----------")?;
-        // A flood of solutions is left to the thread that flushes in the background.
         if self.model.is_optimisation() || self.solutions <= FLUSHED_AT_ONCE { self.output.flush() } else { Ok(()) }
     }
 
@@ -159,8 +161,6 @@ impl Run<'_> {
         self.output.line("%%%mzn-stat-end")
     }
 }
-
-const FLUSHED_AT_ONCE: u64 = 1000;
 
 impl From<toy::Error> for End {
     fn from(error: toy::Error) -> Self {
