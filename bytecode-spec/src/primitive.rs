@@ -136,6 +136,7 @@ primitives! {
 
     Variables "primVariables" [Head] "`Domains`: a table of new variables for a model; `Bounds` for an integer, 0 for a real."
     Lookup "primLookup" [Head Head] "`Table Items`: the list, with the table's variables in place of their positions."
+    Unfixed "primUnfixed" [Head Head] "`Table Items`: as `primLookup`, with only the variables that are not fixed."
     Post "primPost" [Head Head] "`Table Constraints`: posts constraints of a model."
     Witness "primWitness" [Whole] "`Xs`: gives each real in turn one value that it may take, the least if there is one."
 

@@ -43,7 +43,7 @@ fn every_model_has_the_solutions_or_the_optimum_that_gecode_finds() {
     assert!(models.len() >= 25);
     for model in models {
         let expected = solve(solvers.path(), "gecode -G std", &model);
-        for solver in ["toy", "toy -f"] {
+        for solver in ["toy", "toy -f -p 2"] {
             match (solve(solvers.path(), solver, &model), &expected) {
                 (Finding::Optimum(found), Finding::Optimum(best)) if (found - best).abs() < 1e-6 => {}
                 (found, expected) => assert_eq!(&found, expected, "{solver} on {}", model.display()),

@@ -232,7 +232,7 @@ impl Search<'_, '_> {
         code.add(Instruction::Move { to: PHASES, value: NIL });
         for phase in phases.rev() {
             let variables = code.pool.variables(&phase.variables);
-            code.call(ITEM, Primitive::Lookup, &[Value::Register(TABLE), variables]);
+            code.call(ITEM, Primitive::Unfixed, &[Value::Register(TABLE), variables]);
             let choices = [phase.variable_choice, phase.value_choice + SPLIT_UNBOUNDED].map(Value::Integer);
             code.prepend(PHASES, &[choices[0], choices[1], Value::Register(ITEM)]);
         }

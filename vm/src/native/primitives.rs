@@ -78,7 +78,7 @@ impl Machine {
             MinimizeWhole | MaximizeWhole => {
                 return self.optimise_whole(Word::truth(primitive == MaximizeWhole), a, b, Word::NIL);
             }
-            Variables | Lookup | Post | Witness => self.model_primitive(primitive, a, b)?,
+            Variables | Lookup | Unfixed | Post | Witness => self.model_primitive(primitive, a, b)?,
             NormalForm => a,
             Minimize | Maximize => self.optimum(a, primitive == Maximize)?,
             Within | Member | IsIntVariable | Ranges | IntLimit | Degree | Neighbours | Statistic => {

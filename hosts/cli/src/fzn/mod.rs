@@ -43,7 +43,7 @@ pub struct Arguments {
     random_seed: i128,
     /// Search with N threads
     #[arg(short, long, value_name = "N", default_value = "1")]
-    parallel: usize,
+    parallel: u16,
     /// Give up rather than use more memory, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = arguments::size, default_value = "8G")]
     max_memory: usize,
@@ -80,7 +80,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
-    let mut options = Options::new().cancel(&cancel).max_memory(arguments.max_memory).threads(arguments.parallel);
+    let mut options = Options::new()
+        .cancel(&cancel)
+        .max_memory(arguments.max_memory)
+        .threads(arguments.parallel.max(1).into())
+        .threads(arguments.parallel.max(1).into());
     if let Some(limit) = arguments.time_limit.filter(|&limit| limit > 0) {
         options = options.timeout(Duration::from_millis(limit).saturating_sub(loading));
     }

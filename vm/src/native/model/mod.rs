@@ -30,6 +30,7 @@ impl Machine {
                 let items = self.map_list(second, |machine, item| machine.look_up(table, item))?;
                 Ok(self.heap.list(&items))
             }
+            Primitive::Unfixed => self.unfixed(first, second),
             Primitive::Post => self.post_model(first, second).map(|()| Word::TRUE),
             _ => self.list(first)?.into_iter().try_for_each(|real| self.fix_real(real)).map(|()| Word::TRUE),
         }
@@ -61,6 +62,22 @@ impl Machine {
             levels += 1;
         }
         Ok(self.heap.tuple(&[Word::index(levels), level[0]]))
+    }
+
+    /// It runs for each solution and mostly finds nothing, so it binds no variable that its solver has fixed.
+    fn unfixed(&mut self, table: Word, items: Word) -> Outcome<Word> {
+        let (table, mut open) = (self.table(table)?, Vec::new());
+        for item in self.heap.items(items) {
+            let item = self.heap.follow(self.look_up(table, item)?);
+            let is_fixed = |unknown| match unknown {
+                Unknown::Int(int) => self.store.int_value(int).is_some(),
+                Unknown::Real(real) => self.store.real_value(real).is_some(),
+            };
+            if item.is_reference() && !self.solver_of(item).is_some_and(is_fixed) {
+                open.push(item);
+            }
+        }
+        Ok(self.heap.list(&open))
     }
 
     fn finish_posting(&mut self) -> Outcome {
