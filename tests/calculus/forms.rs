@@ -126,7 +126,11 @@ pub struct Theme {
     pub conditions: &'static [&'static str],
 }
 
-pub const THEMES: [Theme; 5] = [
+pub const THEMES: [Theme; 6] = [
+    Theme {
+        types: &[NAT, NAT, LIST],
+        conditions: &["$n /= s (id $n)", "$l /= [$i | id $l]", "$t /= $t", "$t /= $t", "$t == $t", "$n == s $n"],
+    },
     Theme {
         types: &[BOOL, NAT, NAT, COLOUR, LIST, LIST, PAIR, INT],
         conditions: &[
