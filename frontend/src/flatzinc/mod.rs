@@ -1,7 +1,7 @@
 //! Translates FlatZinc to a module.
 //!
-//! The model becomes constants, which a short routine hands to `primPost`. `parser` reads one item at a time and gives it
-//! to the `model`; `builtins` says what each constraint means, `search` reads the annotations of the solve item, and
+//! The model becomes constants, which a short routine hands to `primPost`. `parser` reads one item at a time and gives
+//! it to the `model`; `builtins` says what each constraint means, `search` reads the annotations of the solve item, and
 //! `routine` writes the code.
 
 mod builtins;

@@ -4,7 +4,8 @@ include "circuit.mzn";
 include "shared/noise.mzn";
 int: n;
 set of int: Town = 0..n - 1;
-function int: distance(int: a, int: b) = abs(noise(a, 1, 100) - noise(b, 1, 100)) + abs(noise(a, 2, 100) - noise(b, 2, 100));
+function int: distance(int: a, int: b) =
+  abs(noise(a, 1, 100) - noise(b, 1, 100)) + abs(noise(a, 2, 100) - noise(b, 2, 100));
 array[Town] of var Town: next;
 array[Town] of var 0..200: leg;
 var 0..200 * n: objective;
