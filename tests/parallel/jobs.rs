@@ -48,6 +48,14 @@ fn an_optimisation_is_split_and_the_rest_of_the_goal_runs_once() {
 }
 
 #[test]
+fn short_branches_and_costly_decisions_are_split_in_good_time() {
+    for goal in ["pick (take 40 (iterate (+ 1) 0)) == X, idle 12000", "golomb [] 8 Ms"] {
+        let (items, jobs) = solve(&program().goal(goal).unwrap(), &Options::new(), 1);
+        assert!(items.iter().all(Result::is_ok) && jobs >= 2, "{goal}");
+    }
+}
+
+#[test]
 fn nothing_is_split_within_a_fence_or_after_an_effect() {
     for goal in ["_L == collect (permutation [1, 2, 3, 4])", "fails (queens [] 3 _)", "note 1, queens [] 5 Qs"] {
         let (items, jobs) = solve(&noting(goal).0, &eager(), 1);

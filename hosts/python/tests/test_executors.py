@@ -24,7 +24,7 @@ pick [X|Xs] = X // pick Xs
 idle :: int -> bool
 idle N = if N == 0 then true else idle (N - 1)
 spin :- spin
-slow X :- pick [0, 1, 2, 3] == A, pick [0, 1, 2, 3] == B, pick [0, 1, 2, 3] == C, idle 100000, X == 16 * A + 4 * B + C
+slow X :- pick [0, 1, 2, 3] == A, pick [0, 1, 2, 3] == B, pick [0, 1, 2, 3] == C, idle 4000, X == 16 * A + 4 * B + C
 gap X Y = Y #- X
 gaps [] = []
 gaps [X|Xs] = map (gap X) Xs ++ gaps Xs
@@ -51,7 +51,7 @@ def pool() -> Iterator[Counting]:
 @pytest.fixture(scope="module")
 def client() -> Iterator[Client]:
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    # Without an address of its own, the scheduler's health page would listen on every interface.
+    # The scheduler's health page would otherwise take a fixed port.
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **local) as cluster, Client(cluster) as client:
         yield client
@@ -136,5 +136,9 @@ def test_dask_loses_a_worker_and_no_answer(client: Client, monkeypatch: pytest.M
         return future
 
     monkeypatch.setattr(client, "submit", submit_and_end_a_worker)
-    assert xs(PROGRAM.solve("slow X, idle 200000", executor=client)) == list(range(64))
+    # The faster the build, the more work it takes for jobs to be caught running.
+    for work in (10_000 * 4**power for power in range(6)):
+        assert xs(PROGRAM.solve("slow X, idle N", {"N": work}, executor=client)) == list(range(64))
+        if ended:
+            break
     assert ended and ended[0] not in client.nthreads()

@@ -61,6 +61,11 @@ impl Machine {
         lasting
     }
 
+    /// Whether the last look found any choice point that could be lent.
+    pub fn saw_branches(&self) -> bool {
+        !self.sharing.seen.is_empty()
+    }
+
     /// Gives up the alternative of the oldest choice point, which comes after all that the machine still has to do.
     /// The machine must not have run since `look_for_branches` counted it.
     pub fn lend(&mut self) -> Option<Path> {

@@ -10,8 +10,11 @@ use super::ledger::{Aim, Board, End};
 use super::threads::Threads;
 use super::{Goal, add};
 
-/// A search that is over by the second look never starts a job.
-const STEPS_BETWEEN_LOOKS: u64 = 1 << 15;
+/// A shorter search never starts a job.
+const STEPS_BEFORE_FIRST_LOOK: u64 = 1 << 15;
+const STEPS_BETWEEN_LOOKS: u64 = 1 << 12;
+/// The machine does not pause for the steps of its solvers, of which each of its own may take thousands.
+const STEPS_WITH_SOLVERS: u64 = 256;
 /// How long the caller may be kept without a look at its limits.
 const LONGEST_WAIT: Duration = Duration::from_millis(10);
 const MOST_BYTES_HELD_BACK: usize = 64 << 20;
@@ -38,6 +41,8 @@ pub(crate) struct Leader {
     /// How many of the machine's next answers a job has given already.
     repeats: u64,
     next_look: u64,
+    /// The steps before the first branch, as far as looks can tell. Every new machine has to replay them.
+    preamble: u64,
     /// Once a job was stuck, only optimisations are shared, so that no work is thrown away time and again.
     splits_choices: bool,
 }
@@ -63,6 +68,7 @@ impl Leader {
         (limits.deadline, limits.max_steps) = (goal.options.deadline, goal.options.max_steps);
         limits.cancelled = goal.options.cancelled.clone();
         Ok(Self {
+            next_look: if goal.splits_eagerly { 0 } else { STEPS_BEFORE_FIRST_LOOK },
             goal,
             crew,
             board,
@@ -73,7 +79,7 @@ impl Leader {
             ready: Default::default(),
             answer: Answer::default(),
             repeats: 0,
-            next_look: 0,
+            preamble: 0,
             splits_choices: true,
         })
     }
@@ -117,7 +123,8 @@ impl Leader {
 
     fn run_machine(&mut self, steps: u64) -> Result<Status, Fault> {
         let Some(machine) = &mut self.machine else { return Ok(Status::Exhausted) };
-        let until_look = self.next_look.saturating_sub(machine.statistics().steps).max(1);
+        let most = if self.work.solvers.prunings > 0 { STEPS_WITH_SOLVERS } else { u64::MAX };
+        let until_look = self.next_look.saturating_sub(machine.statistics().steps).clamp(1, most);
         let status = machine.run(if self.round.is_some() { steps } else { steps.min(until_look) });
         let mut work = machine.take_work();
         let repeated = work.answers.min(self.repeats);
@@ -136,16 +143,20 @@ impl Leader {
         Ok(status)
     }
 
-    /// Each job replays up to all the steps so far, so the looks grow apart: what lasts from one to the next is worth it.
+    /// The longer the preamble, the longer a branch must last to be worth replaying it.
     fn consider_splitting(&mut self) {
         let Some(machine) = &mut self.machine else { return };
         let steps = machine.statistics().steps;
         if steps < self.next_look {
             return;
         }
-        let interval = if self.goal.splits_eagerly { 2 } else { STEPS_BETWEEN_LOOKS.max(steps / 4) };
+        let lasting = if self.splits_choices { machine.look_for_branches() } else { 0 };
+        if !machine.saw_branches() {
+            self.preamble = steps;
+        }
+        let interval = if self.goal.splits_eagerly { 2 } else { STEPS_BETWEEN_LOOKS.max(self.preamble / 4) };
         self.next_look = steps + interval;
-        if self.splits_choices && machine.look_for_branches() > 0 {
+        if lasting > 0 {
             let later = machine.lend();
             let paths = machine.remainder().flatten().into_iter().chain(later).collect();
             self.machine = None;
