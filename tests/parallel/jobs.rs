@@ -10,7 +10,7 @@ fn solve(query: &Query, options: &Options, seed: u64) -> (Vec<Result<Answer>>, u
     let (worker, mut random) = (Worker::new(jobs.program()).unwrap(), fastrand::Rng::with_seed(seed));
     let (mut items, mut taken, mut count) = (Vec::new(), Vec::new(), 0);
     loop {
-        match answers.advance(if taken.is_empty() { 1000 } else { 0 }) {
+        match answers.advance(if taken.is_empty() { u64::MAX } else { 0 }) {
             Ok(Progress::Answer(answer)) => items.push(Ok(answer)),
             Ok(Progress::Done) => return (items, count),
             Ok(_) => {}
@@ -36,6 +36,21 @@ fn reports_may_come_in_any_order_and_twice() {
         were_split += usize::from(jobs > 2);
     }
     assert!(were_split >= GOALS.len() - 3, "{were_split}");
+}
+
+#[test]
+fn counts_add_up() {
+    let program = program();
+    for &(goal, count) in &GOALS[..8] {
+        let (mut answers, jobs) = program.goal(goal).unwrap().split(&eager().count_only(true), 1000);
+        let worker = Worker::new(jobs.program()).unwrap();
+        while !matches!(answers.advance(1000).unwrap(), Progress::Done) {
+            while let Some(job) = jobs.take() {
+                jobs.merge(&worker.run(&job).unwrap()).unwrap();
+            }
+        }
+        assert_eq!(answers.statistics().answers as usize, count, "{goal}");
+    }
 }
 
 #[test]

@@ -123,7 +123,8 @@ impl Leader {
 
     fn run_machine(&mut self, steps: u64) -> Result<Status, Fault> {
         let Some(machine) = &mut self.machine else { return Ok(Status::Exhausted) };
-        let most = if self.work.solvers.prunings > 0 { STEPS_WITH_SOLVERS } else { u64::MAX };
+        let may_use_solvers = self.work.solvers.prunings > 0 || self.work.steps < STEPS_BEFORE_FIRST_LOOK;
+        let most = if may_use_solvers { STEPS_WITH_SOLVERS } else { STEPS_BETWEEN_LOOKS };
         let until_look = self.next_look.saturating_sub(machine.statistics().steps).clamp(1, most);
         let status = machine.run(if self.round.is_some() { steps } else { steps.min(until_look) });
         let mut work = machine.take_work();

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use toy_vm::{Machine, Path, Status};
+
 use super::leader::Crew;
 use super::ledger::{Board, Job, Report, State, bytes_of};
 use super::runner::Runner;
@@ -15,6 +17,9 @@ use crate::{Answers, Options, Program, Query, Result};
 const SPLITTING: Budget = Budget { time: Duration::from_millis(10), branches: 32 };
 /// Otherwise it comes back in one piece, to give its answers and learn the bound.
 const WORKING: Budget = Budget { time: Duration::from_millis(250), branches: 0 };
+/// How many alternatives in a row are made separate jobs at once, and the steps allowed for finding each.
+const SIBLINGS: usize = 16;
+const STEPS_TO_A_SIBLING: usize = 64;
 const JOBS_FOR_EACH_WORKER: usize = 2;
 const BYTES_OF_A_REPORT: usize = 1 << 20;
 /// When a job has spent this many steps in one optimisation, the leader takes over so as to share that.
@@ -137,8 +142,38 @@ fn run_job(goal: &Goal, job: &Job, budget: Budget) -> Report {
             whole.branches.extend((0..lasting.min(budget.branches)).map_while(|_| machine.lend()));
             whole.branches.extend(machine.remainder().flatten());
             whole.branches.reverse();
+            if whole.branches.len() > 1 {
+                let limit = whole.solution.as_ref().map(|solution| solution.cost).or(job.cost_limit);
+                separate_siblings(machine, &mut whole.branches, limit);
+            }
             (whole.state, whole.delays) = (State::Finished, if is_due { 0 } else { job.delays + 1 });
         }
     }
     whole
+}
+
+/// The last branch holds all the alternatives that follow. Left to itself it would shed one for each trip to a worker.
+fn separate_siblings(machine: &mut Machine, branches: &mut Vec<Path>, cost_limit: Option<i64>) {
+    for _ in 0..SIBLINGS {
+        let Some(halves) = branches.last().and_then(|last| halve(machine, last, cost_limit)) else { return };
+        branches.pop();
+        branches.extend(halves);
+    }
+}
+
+/// The two sides of the first choice in a branch, if nothing is found on the way to it.
+fn halve(machine: &mut Machine, branch: &Path, cost_limit: Option<i64>) -> Option<[Path; 2]> {
+    machine.move_on(branch).then_some(())?;
+    cost_limit.into_iter().for_each(|limit| machine.limit_cost(limit));
+    for _ in 0..STEPS_TO_A_SIBLING {
+        let is_paused = matches!(machine.run(1), Ok(Status::Paused));
+        if !is_paused || machine.take_work().answers > 0 || machine.take_solution().is_some() {
+            return None;
+        }
+        if machine.look_for_branches() > 0 {
+            let later = machine.lend()?;
+            return Some([machine.remainder()??, later]);
+        }
+    }
+    None
 }
