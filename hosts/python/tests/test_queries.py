@@ -169,11 +169,11 @@ def test_one_program_serves_many_threads():
     assert list(counts) == list(range(50))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 # No whole numbers solve these, and branch and bound cannot show it.
 ENDLESS_BRANCHING = "X + Y == 2 * A + 1, X - Y == 2 * B, bb_minimize 0 [X, Y, A, B] == _"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 @pytest.mark.parametrize("goal", ["spin", ENDLESS_BRANCHING])
 def test_ctrl_c_interrupts_a_search(goal):
     script = f"""
