@@ -72,16 +72,19 @@ fn integer_to_python<'py>(py: Python<'py>, integer: &Number) -> PyResult<Object<
         return small.into_bound_py_any(py);
     }
     let bytes = PyBytes::new(py, &integer.to_le_bytes().unwrap_or_default());
-    py.get_type::<PyInt>().call_method("from_bytes", (bytes, "little"), Some(&[("signed", true)].into_py_dict(py)?))
+    let signed = [("signed", true)].into_py_dict(py)?;
+    py.get_type::<PyInt>().call_method(intern!(py, "from_bytes"), (bytes, "little"), Some(&signed))
 }
 
 fn integer_from_python(integer: &Object) -> PyResult<Number> {
     if let Ok(small) = integer.extract::<i64>() {
         return Ok(small.into());
     }
-    let length = integer.call_method0("bit_length")?.extract::<usize>()? / 8 + 1;
-    let signed = [("signed", true)].into_py_dict(integer.py())?;
-    Ok(Number::from_le_bytes(integer.call_method("to_bytes", (length, "little"), Some(&signed))?.extract()?))
+    let py = integer.py();
+    let length = integer.call_method0(intern!(py, "bit_length"))?.extract::<usize>()? / 8 + 1;
+    let signed = [("signed", true)].into_py_dict(py)?;
+    let bytes = integer.call_method(intern!(py, "to_bytes"), (length, "little"), Some(&signed))?;
+    Ok(Number::from_le_bytes(bytes.extract()?))
 }
 
 enum Head {
@@ -171,7 +174,8 @@ fn simple_layer<'py>(object: &Object<'py>) -> PyResult<Option<Layer<'py>>> {
         atom(Value::Variable(name()?))
     } else if object.is_instance(fraction_class(py)?)? {
         let part = |name| integer_from_python(&object.getattr(name)?);
-        Ok(Number::fraction(part("numerator")?, part("denominator")?).map(|number| Layer::Atom(number.into())))
+        let fraction = Number::fraction(part(intern!(py, "numerator"))?, part(intern!(py, "denominator"))?);
+        Ok(fraction.map(|number| Layer::Atom(number.into())))
     } else {
         Ok(None)
     }
