@@ -115,6 +115,18 @@ fn an_answer_is_flushed_while_the_search_goes_on() {
 }
 
 #[test]
+fn a_time_limit_holds_while_printing_and_while_waiting_for_input() {
+    let (_folder, file) = Folder::with("empty.toy", "");
+    for expression in ["[] // take 200 (repeat (3 ^ 1000000))", "putStrLn \"[]\" >> getLine"] {
+        let mut child = command(["run", &file, "-e", expression, "--timeout", "1"]).spawn().unwrap();
+        let _still_open = child.stdin.take();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(4), "[]\n".len()), "{expression}");
+        assert!(String::from_utf8(output.stderr).unwrap().contains("time limit"));
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let (_folder, file) = Folder::with("many.toy", "from N = N // from (N + 1)");
     let mut child = command(["run", &file, "-e", "from 0", "--timeout", "60"]).spawn().unwrap();

@@ -127,7 +127,7 @@ pub struct Solving {
     search: Search,
     /// Give up after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Give up after N steps
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,

@@ -10,6 +10,7 @@ mod progress;
 mod repl;
 mod report;
 mod run;
+mod stopping;
 mod text;
 mod trace;
 mod tree;

@@ -43,7 +43,7 @@ impl Output {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// On a line of its own, whatever the program printed before.
+    /// On a line of its own, whatever the program printed before. The text is formatted under the lock.
     pub fn line(&self, text: impl std::fmt::Display) -> io::Result<()> {
         let mut state = self.state();
         let line_end = if std::mem::take(&mut state.is_within_line) { "\n" } else { "" };
@@ -53,6 +53,13 @@ impl Output {
 
     pub fn flush(&self) -> io::Result<()> {
         self.state().buffer.flush()
+    }
+
+    /// Lets nothing more be written while `last_act` runs, so that an exit cuts no answer short.
+    pub fn flush_and_then(&self, last_act: impl FnOnce()) {
+        let mut state = self.state();
+        let _ = state.buffer.flush();
+        last_act();
     }
 }
 

@@ -9,6 +9,7 @@ use crate::arguments::Run;
 use crate::output::Output;
 use crate::progress::ProgressLine;
 use crate::report::{self, Status};
+use crate::stopping::{self, Deadline};
 use crate::trace::{self, Tracer};
 
 /// How many steps are taken between two looks at the clock.
@@ -47,7 +48,7 @@ pub fn run(arguments: &Run) -> Outcome {
     let is_watched = arguments.trace || arguments.tree.is_some();
     let query = if is_watched { trace::as_written(&arguments.source) } else { arguments.source.query() }?;
     let (output, cancel) = (Output::new(), Cancel::new());
-    cancel_on_signal(&cancel);
+    stopping::cancel_on_signal(&cancel);
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
@@ -59,7 +60,9 @@ pub fn run(arguments: &Run) -> Outcome {
         true => Box::new(Tracer::new(&query, &options, arguments, output.clone())?),
         false => Box::new(query.answers_with(&options)),
     };
+    let deadline = arguments.solving.timeout.map(|timeout| Deadline::after(timeout, output.clone()));
     let outcome = print_answers(&mut *search, arguments, query.is_action(), &progress);
+    drop(deadline);
     progress.clear();
     let finished = search.finish();
     output.flush()?;
@@ -69,24 +72,13 @@ pub fn run(arguments: &Run) -> Outcome {
     outcome.and_then(|status| finished.map(|()| status))
 }
 
-/// A run that does not heed the signal at once, as when it waits for input, is ended without more ado.
-pub fn cancel_on_signal(cancel: &Cancel) {
-    let cancel = cancel.clone();
-    // Without a handler the signal still ends the process.
-    let _ = ctrlc::set_handler(move || {
-        cancel.cancel();
-        std::thread::sleep(std::time::Duration::from_millis(500));
-        std::process::exit(Status::Interrupted as i32);
-    });
-}
-
 fn print_answers(search: &mut dyn Search, arguments: &Run, is_action: bool, progress: &ProgressLine) -> Outcome {
     for _ in 0..arguments.limit.unwrap_or(u64::MAX) {
         match search.next_answer(progress)? {
             None => break,
             Some(_) if arguments.count || is_action => {}
             Some(answer) if arguments.json => progress.line(answer.to_json())?,
-            Some(answer) => progress.line(answer)?,
+            Some(answer) => progress.line(answer.to_string())?,
         }
         progress.update(|| search.statistics());
     }

@@ -9,14 +9,14 @@ use super::command::{self, Pane};
 use super::session::{Reply, Row, STORES, Session, located};
 use crate::output::Output;
 use crate::report::{self, Status};
-use crate::{Outcome, run, text, trace};
+use crate::{Outcome, stopping, text, trace};
 
 /// How many lines of source or bytecode are listed on each side of the current one.
 const CONTEXT: usize = 5;
 
 pub fn run(query: &Query, options: Options) -> Outcome {
     let (output, cancel) = (Output::new(), Cancel::new());
-    run::cancel_on_signal(&cancel);
+    stopping::cancel_on_signal(&cancel);
     let mut session = Session::new(Stepper::new(query, &options.console(output.clone()).cancel(&cancel))?);
     output.line(trace::line(&session.view().event))?;
     let outcome = converse(&mut session, &output);

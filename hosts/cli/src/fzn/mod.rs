@@ -10,7 +10,7 @@ use toy::{Answer, Answers, Cancel, ErrorKind, FlatZinc, Options};
 
 use crate::output::Output;
 use crate::report::{self, Status};
-use crate::{Outcome, arguments, run};
+use crate::{Outcome, arguments, stopping};
 
 /// After this many solutions of a satisfaction problem, flushing is left to the thread in the background.
 const FLUSHED_AT_ONCE: u64 = 1000;
@@ -73,18 +73,15 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let Some(file) = &arguments.file else { return install::install(arguments.install.clone().flatten()) };
     let started = Instant::now();
     let (output, cancel) = (Output::new(), Cancel::new());
-    run::cancel_on_signal(&cancel);
+    stopping::cancel_on_signal(&cancel);
     let model = FlatZinc::load_with(file, arguments.free_search, arguments.random_seed as u32)?;
     report::warnings(model.query().warnings());
     let loading = started.elapsed();
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
-    let mut options = Options::new()
-        .cancel(&cancel)
-        .max_memory(arguments.max_memory)
-        .threads(arguments.parallel.max(1).into())
-        .threads(arguments.parallel.max(1).into());
+    let mut options =
+        Options::new().cancel(&cancel).max_memory(arguments.max_memory).threads(arguments.parallel.max(1).into());
     if let Some(limit) = arguments.time_limit.filter(|&limit| limit > 0) {
         options = options.timeout(Duration::from_millis(limit).saturating_sub(loading));
     }

@@ -1,0 +1,45 @@
+//! Ends a run that a signal or a time limit should have stopped, and that cannot look up: one that waits for input, say,
+//! or turns millions of digits into text.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use toy::Cancel;
+
+use crate::output::Output;
+use crate::report::{self, Status};
+
+/// How long a run is given to stop by itself.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub fn cancel_on_signal(cancel: &Cancel) {
+    let cancel = cancel.clone();
+    // Without a handler the signal still ends the process.
+    let _ = ctrlc::set_handler(move || {
+        cancel.cancel();
+        std::thread::sleep(GRACE);
+        std::process::exit(Status::Interrupted as i32);
+    });
+}
+
+/// Holds the process to a time limit until it is dropped.
+pub struct Deadline {
+    _wakes_on_drop: Sender<()>,
+}
+
+impl Deadline {
+    pub fn after(timeout: Duration, output: Arc<Output>) -> Self {
+        let (sender, dropped) = mpsc::channel();
+        // Without the thread, the machine still heeds the limit wherever it can.
+        let _ = std::thread::Builder::new().spawn(move || {
+            if dropped.recv_timeout(timeout.saturating_add(GRACE)) == Err(RecvTimeoutError::Timeout) {
+                output.flush_and_then(|| {
+                    report::note("error: the time limit was reached");
+                    std::process::exit(Status::Limit as i32)
+                });
+            }
+        });
+        Self { _wakes_on_drop: sender }
+    }
+}
