@@ -7,7 +7,9 @@ use crate::machine::{Machine, Next};
 use crate::memory::{MAX_HEAP_WORDS, Word};
 use crate::native::decode_unknown;
 
-const STEPS_BETWEEN_CHECKPOINTS: u64 = 1 << 14;
+const STEPS_BETWEEN_CHECKPOINTS: std::ops::RangeInclusive<u64> = 1 << 5..=1 << 14;
+/// A return is not a step, yet after each failure the run may return through its whole continuation again.
+const RETURNS_BETWEEN_CHECKPOINTS: u64 = 1 << 28;
 /// The nursery fits the second-level cache while little survives, and grows with what does.
 const NURSERY_WORDS: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 19;
 const NURSERY_WORDS_PER_SURVIVOR: usize = 64;
@@ -58,7 +60,9 @@ impl Machine {
     pub(crate) fn refuel(&mut self, last_step: u64) {
         let every_step = self.options.stress || self.deepening.is_some();
         let steps = self.steps();
-        let room = last_step.min(self.options.max_steps).saturating_sub(steps).min(STEPS_BETWEEN_CHECKPOINTS);
+        let slice = (RETURNS_BETWEEN_CHECKPOINTS / (self.collector.most_frames(&self.heap) as u64 + 1))
+            .clamp(*STEPS_BETWEEN_CHECKPOINTS.start(), *STEPS_BETWEEN_CHECKPOINTS.end());
+        let room = last_step.min(self.options.max_steps).saturating_sub(steps).min(slice);
         self.store.watchdog.steps = steps;
         self.granted = if every_step { 0 } else { room as i64 };
         self.fuel = self.granted;

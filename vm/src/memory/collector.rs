@@ -23,6 +23,7 @@ pub(crate) struct Collector {
     /// No binding of a cell from here up can be undone, so such a cell need not be kept.
     settled: usize,
     live_after_major: usize,
+    old_frames: usize,
     /// After a major collection, the first word of every live attribute record.
     pub solver_variables: Vec<Word>,
 }
@@ -34,10 +35,15 @@ impl Collector {
         heap.old_top - heap.base <= 1 << 15 || heap.old_top - heap.base > 2 * self.live_after_major
     }
 
+    /// No continuation is longer than this. A frame has at least one word.
+    pub fn most_frames(&self, heap: &Heap) -> usize {
+        self.old_frames + heap.top().saturating_sub(heap.old_top)
+    }
+
     /// Returns how many of the collected words survive.
     pub fn collect(&mut self, heap: &mut Heap, program: &Program, roots: &mut [Word], major: bool) -> usize {
         if major {
-            (heap.old_top, heap.old_trail) = (heap.base, 0);
+            (heap.old_top, heap.old_trail, self.old_frames) = (heap.base, 0, 0);
         }
         self.from = heap.old_top;
         self.settled = heap.choices.last().map_or(0, |choice| choice.heap as usize);
@@ -141,6 +147,7 @@ impl Collector {
                 }
                 cell_size(words[address])
             } else if word.is_frame() {
+                self.old_frames += 1;
                 program.frame_size(word)
             } else if let Some((_, parts)) = word.as_boxed() {
                 parts

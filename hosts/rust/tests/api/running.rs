@@ -73,3 +73,20 @@ fn files_and_the_console_are_closed_unless_granted() {
     assert!(read.answers_with(&Options::new().allow_files(true)).next().unwrap().is_ok());
     assert_eq!(failure(&program.call("say", &[]).unwrap()).kind(), ErrorKind::Runtime);
 }
+
+#[test]
+fn a_search_under_a_deep_recursion_heeds_a_cancel_within_a_few_failures() {
+    let source = "primitive stop :: int\nfrom N = N // from (N + 1)\n\
+                  under :: int -> int\nunder N = if N == 0 then from stop else 1 + under (N - 1)";
+    let (cancel, mut program) = (Cancel::new(), Program::compile(source).unwrap());
+    let options = Options::new().cancel(&cancel);
+    program
+        .define("stop", move |_| {
+            cancel.cancel();
+            Ok(Some(0.into()))
+        })
+        .unwrap();
+    let mut answers = program.goal("under 1000000 < 0").unwrap().answers_with(&options);
+    assert_eq!(answers.next().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(answers.statistics().failures < 300, "each of {:?} returned a million times", answers.statistics());
+}
