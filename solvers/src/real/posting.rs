@@ -68,6 +68,9 @@ impl Reals {
     ) -> Outcome {
         let origin = entry.map(|index| self.log.origin(index)).unwrap_or_default();
         row.charge(watchdog)?;
+        if row.terms.len() > 1 {
+            self.shorten_expansion(&row, watchdog)?;
+        }
         if relation == Relation::Equal
             && let Some(position) = row.terms.iter().rposition(|term| self.is_fresh(term.variable))
         {
@@ -133,7 +136,9 @@ impl Reals {
             State::Parameter | State::Fixed(_) => {}
             State::Basic(_) => self.unchecked.push(id),
             State::Defined(row, _) => {
-                let row = self.expander.expand(row.clone(), &self.tableau, watchdog)?;
+                let row = row.clone();
+                self.shorten_expansion(&row, watchdog)?;
+                let row = self.expander.expand(row, &self.tableau, watchdog)?;
                 self.tableau.set_value(id, self.tableau.evaluate(&row));
                 self.set_basic_row(id, row, watchdog)?;
                 self.unchecked.push(id);

@@ -18,6 +18,9 @@ const PATIENCE: u32 = 20;
 /// Rather than a pivot that rewrites this many machine words, floating point is tried first.
 const COSTLY_PIVOT: usize = 1000;
 
+/// A longer row is not copied into others if that can be avoided. Tests have few variables.
+const LONGEST_COPIED_ROW: usize = if cfg!(test) { 1 } else { 8 };
+
 /// A parameter that can improve a row.
 #[derive(Clone, Copy)]
 struct Entering {
@@ -111,6 +114,23 @@ impl Reals {
             }
         }
         Ok(Optimum::Reached(self.tableau.evaluate(&objective).real))
+    }
+
+    /// Before `row` is expanded, makes parameters of its variables with long rows, where the pivot touches no other row.
+    /// A stock that is carried from period to period would otherwise fill a whole triangle of the tableau.
+    pub(super) fn shorten_expansion(&mut self, row: &Row, watchdog: &mut Watchdog) -> Outcome {
+        for id in row.variables() {
+            if let State::Basic(own) = &self.tableau[id].state
+                && own.terms.len() > LONGEST_COPIED_ROW
+                && self.tableau[id].violation().is_none()
+                && let Some(term) = own.terms.iter().rfind(|term| self.tableau.occurrences(term.variable) == 1)
+            {
+                let entering = term.variable;
+                let column = self.tableau.dependents(entering);
+                self.advance(entering, &Obstacle { id, step: Rational::ZERO.into() }, &column, watchdog)?;
+            }
+        }
+        Ok(())
     }
 
     /// The parameter that moves `row` fastest for the rows it disturbs; under Bland's rule, the first that can.

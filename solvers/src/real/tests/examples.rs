@@ -26,6 +26,30 @@ fn the_middle_of_a_plate_is_exact() {
 }
 
 #[test]
+fn a_carried_stock_takes_linear_room_wherever_its_bounds_are_posted() {
+    for bounds_come in ["before", "after", "last"] {
+        let plan = |periods: usize| {
+            let mut reals = Reals::new();
+            let (made, stock) = (variables(&mut reals, periods), variables(&mut reals, periods + 1));
+            confine(&mut reals, stock[0], 0, 0);
+            for (period, &made) in made.iter().enumerate() {
+                let (old, new) = (stock[period], stock[period + 1]);
+                confine(&mut reals, made, 0, 6);
+                (bounds_come == "before").then(|| confine(&mut reals, new, 0, 20));
+                post(&mut reals, sum(&[(1, old), (1, made), (-1, new)], -3), Equal).unwrap();
+                (bounds_come == "after").then(|| confine(&mut reals, new, 0, 20));
+            }
+            stock[1..].iter().filter(|_| bounds_come == "last").for_each(|&it| drop(confine(&mut reals, it, 0, 20)));
+            let bytes = reals.bytes();
+            let total = sum(&made.iter().map(|&it| (1, it)).collect::<Vec<_>>(), 0);
+            assert_eq!(reals.minimize(&total, &mut Watchdog::default()), Ok((3 * periods as i64).into()));
+            bytes
+        };
+        assert!(plan(400) < 6 * plan(100), "bounds {bounds_come}");
+    }
+}
+
+#[test]
 fn a_spent_limit_is_an_error_and_can_be_undone() {
     let mut reals = Reals::new();
     let mark = reals.mark();

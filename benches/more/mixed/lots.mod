@@ -1,0 +1,10 @@
+param n := 30;
+var on{1..n} binary;
+var make{1..n} >= 0;
+var left{1..n} >= 0;
+minimize cost: sum{t in 1..n} ((150 + (29*t) mod 70) * on[t] + (3 + (t*t) mod 5) * make[t] + left[t]);
+s.t. setup{t in 1..n}: make[t] <= 130 * on[t];
+s.t. flow{t in 1..n}: left[t] = (if t > 1 then left[t-1]) + make[t] - (20 + (13*t) mod 37);
+solve;
+printf "result %.10g\n", cost;
+end;
