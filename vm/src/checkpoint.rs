@@ -78,12 +78,15 @@ impl Machine {
         if fits { Ok(()) } else { Err(Limit::Memory.into()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reserve_heap(&mut self) -> Outcome {
+        #[cold]
+        fn grow<T>(vector: &mut Vec<T>, extra: usize) -> bool {
+            vector.try_reserve(extra).is_ok() || vector.try_reserve_exact(extra).is_ok()
+        }
+        #[inline(always)]
         fn reserve<T>(vector: &mut Vec<T>, extra: usize) -> bool {
-            vector.capacity() - vector.len() >= extra
-                || vector.try_reserve(extra).is_ok()
-                || vector.try_reserve_exact(extra).is_ok()
+            vector.capacity() - vector.len() >= extra || grow(vector, extra)
         }
         let (heap, slack) = (&mut self.heap, self.program.slack);
         let nursery = self.heap_limit.saturating_sub(heap.top());
@@ -103,7 +106,7 @@ impl Machine {
         let major = with_solvers || !self.options.stress && self.collector.major_is_due(&self.heap);
 
         let (value, arguments) = match self.next {
-            Next::Call { arguments, .. } => (Word::ZERO, arguments as usize),
+            Next::Call(call) => (Word::ZERO, call.arguments()),
             Next::Evaluate(word) | Next::Return(word) => (word, 0),
             Next::Fail => (Word::ZERO, 0),
         };

@@ -99,7 +99,7 @@ pub struct Statistics {
 /// What the machine does next, under `Machine::continuation`. With the arguments of a call, it is all that is alive.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Next {
-    Call { entry: Target, arguments: u32 },
+    Call(Call),
     Evaluate(Word),
     Return(Word),
     Fail,
@@ -107,6 +107,24 @@ pub(crate) enum Next {
 
 impl Next {
     pub const SUCCEED: Self = Self::Return(Word::TRUE);
+
+    pub fn call(entry: Target, arguments: usize) -> Self {
+        Self::Call(Call((arguments as u64) << 32 | u64::from(entry)))
+    }
+}
+
+/// A function's entry and how many arguments are in place. In one word, it lets a `Next` travel in two registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call(u64);
+
+impl Call {
+    pub fn entry(self) -> Target {
+        self.0 as Target
+    }
+
+    pub fn arguments(self) -> usize {
+        (self.0 >> 32) as usize
+    }
 }
 
 pub struct Machine {
@@ -258,7 +276,7 @@ impl Machine {
                 Exit::Exhausted if self.is_replaying() => Err(gone_astray()),
                 _ if self.is_replaying() && self.steer()? => Err(Halt::FAIL),
                 Exit::Pause(next) => {
-                    self.site = if let Next::Call { entry, .. } = next { entry / target_of(1) } else { 0 };
+                    self.site = if let Next::Call(call) = next { call.entry() / target_of(1) } else { 0 };
                     Ok(next)
                 }
                 Exit::Slow(slot) => self.slow_path(slot),
@@ -272,8 +290,8 @@ impl Machine {
                     return Ok(Status::Exhausted);
                 }
             };
-            self.next = match outcome.and_then(|next| self.run_woken_before(next)) {
-                Ok(next) => next,
+            self.next = match outcome {
+                Ok(next) => self.run_woken_before(next),
                 Err(Halt::Stop(Stop::Fail)) => {
                     self.woken.clear();
                     self.fuel -= 1;
@@ -317,7 +335,7 @@ impl Machine {
         if self.task.kind == GoalKind::Evaluate {
             self.then(Native::NormaliseResult, &[]);
         }
-        Ok(Next::Call { entry: self.program.callees[self.task.function.0 as usize].entry, arguments: count as u32 })
+        Ok(Next::call(self.program.callees[self.task.function.0 as usize].entry, count))
     }
 
     pub(crate) fn take_answer(&mut self, arguments: Word, result: Word) -> Outcome<Next> {

@@ -234,7 +234,7 @@ impl Run {
         if let Exit::Slow(slot) = exit
             && let Some(stop) = self.program.stop(slot)
         {
-            self.machine.next = Next::Call { entry: crate::program::target_of(slot as usize + 1), arguments: 0 };
+            self.machine.next = Next::call(crate::program::target_of(slot as usize + 1), 0);
             self.arrive(stop, expected, is_retry, choices_made);
             return Ok(());
         }
@@ -267,7 +267,7 @@ impl Run {
             Exit::Pause(_) | Exit::Exhausted => unreachable!("these need no native operation"),
         };
         let result = if let Ok(Next::Return(word)) = outcome { Some(word) } else { None };
-        let outcome = outcome.and_then(|next| machine.run_woken_before(next));
+        let outcome = outcome.map(|next| machine.run_woken_before(next));
         let has_failed = matches!(outcome, Err(Halt::Stop(Reason::Fail)));
         self.after_native(&turn, result, has_failed);
         let machine = &mut self.machine;

@@ -2,8 +2,8 @@
 
 use toy_bytecode::limits;
 
-use super::cpu::keep_scalar;
-use super::cpu::{Cpu, Passed, handler};
+use super::cpu::{Cpu, Passed, handler, keep_scalar};
+use super::lazy_equality::{AGENDA_FRAME, GO_ON_EQUATING};
 use super::{ANY, BACKTRACK, Exit, FAIL, FEW, Flow, Handler, SMALL};
 use crate::machine::Next;
 use crate::memory::{FrameKind, Word};
@@ -95,7 +95,7 @@ impl Cpu<'_> {
     #[inline(always)]
     pub(super) fn enter(mut self, entry: Target, arguments: usize) -> Passed {
         if !self.spend() || self.is_trapped() {
-            return self.leave(Exit::Pause(Next::Call { entry, arguments: arguments as u32 }));
+            return self.leave(Exit::Pause(Next::call(entry, arguments)));
         }
         self.jump(entry);
         self.dispatch()
@@ -192,10 +192,7 @@ impl Cpu<'_> {
             // Its value will be that of the suspension already running, so it shares that one's frame.
             Word::reference(self.read(below.address() + 1).address())
         } else {
-            let address = self.allocate(2);
-            self.write(address, below);
-            self.write(address + 1, cell);
-            self.continuation = Word::frame(FrameKind::Update, 0).at(address);
+            self.continuation = Word::frame(FrameKind::Update, 0).at(self.store([below, cell]));
             Word::RUNNING
         };
         self.run_suspension::<ANY>(cell, header, leaving)
@@ -261,6 +258,7 @@ impl Cpu<'_> {
                 self.machine.answers += 1;
                 self.pass_slot(FAIL)
             }
+            FrameKind::Native if frame.key() == AGENDA_FRAME.key() => self.pass(GO_ON_EQUATING, value),
             FrameKind::Native => self.leave(Exit::Native(value)),
         }
     }

@@ -7,7 +7,8 @@
 //!   below the heap's top. The verifier lets no code read a register before writing it, a frame restores every live
 //!   register, and fields are read only through a word that says how many there are.
 //! - *Room.* Heap, trail and choice points each have `Program::slack` of capacity beyond a limit that is looked at on
-//!   every call and return; code has no loops, so it cannot add more in between.
+//!   every call and return; code has no loops, so it cannot add more in between. Whatever else allocates asks
+//!   `has_room` first.
 //!
 //! The methods trust their caller to pass only such targets, operands and words, so they stay inside this module's parent.
 #![allow(unsafe_code)]
@@ -87,6 +88,7 @@ pub(super) fn wrong_handler() -> ! {
 
 impl Machine {
     /// Runs handlers from `first` on until one leaves. The caller has reserved the room described above.
+    #[inline(always)]
     pub(super) fn run_handlers(&mut self, first: impl FnOnce(&mut Cpu) -> Flow) -> Exit {
         let (heap, slack) = (&self.heap, self.program.slack);
         assert!(heap.words.capacity() >= heap.top().max(self.heap_limit) + slack);
@@ -156,6 +158,12 @@ impl<'m> Cpu<'m> {
     #[inline(always)]
     pub fn is_trapped(&self) -> bool {
         self.top > self.machine.scratch.trap
+    }
+
+    /// For allocations that `Program::slack` does not count.
+    #[inline(always)]
+    pub fn has_room(&self, words: usize) -> bool {
+        self.top + words <= self.machine.scratch.trap
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! The equalities and disequalities that need no solver and no evaluation below the outermost terms.
 
 use super::cpu::{Cpu, handler, on};
+use super::lazy_equality::BEGIN_EQUATING;
 use super::{Flow, Handler};
 use crate::memory::Word;
 use crate::program::op::{In, Op, Operands};
@@ -9,10 +10,15 @@ use crate::program::op::{In, Op, Operands};
 const FAST_TERMS: u32 = 256;
 const FAST_DEPTH: usize = 8;
 
-enum Unified {
+pub(super) enum Unified {
     Wholly,
     /// The two are terms with the same head.
     ButForFields,
+    /// One is a plain variable, and the other a term that may have parts to evaluate.
+    Unfinished {
+        variable: Word,
+        term: Word,
+    },
     Not(Flow),
 }
 
@@ -44,6 +50,7 @@ impl Cpu<'_> {
             Ok([left, right]) => match self.unify_outermost(left, right) {
                 Unified::Wholly => self.next(),
                 Unified::ButForFields => Flow::Pass(UNIFY_FIELDS),
+                Unified::Unfinished { .. } => Flow::Pass(BEGIN_EQUATING),
                 Unified::Not(flow) => flow,
             },
             Err(demand) => demand,
@@ -52,7 +59,7 @@ impl Cpu<'_> {
 
     /// The sides are as `follow` gives them.
     #[inline(always)]
-    fn unify_outermost(&mut self, left: (Word, Word), right: (Word, Word)) -> Unified {
+    pub(super) fn unify_outermost(&mut self, left: (Word, Word), right: (Word, Word)) -> Unified {
         let (variable, value) = match (left, right) {
             ((left, Word::ZERO), (right, Word::ZERO)) => {
                 return match (left.is_atomic() && right.is_atomic(), left.is_term() && right.is_term()) {
@@ -72,18 +79,21 @@ impl Cpu<'_> {
             _ => return Unified::Not(Flow::Slow),
         };
         if !value.is_atomic() && !self.is_finished_without(value, variable) {
-            return Unified::Not(Flow::Slow);
+            return if value.is_term() {
+                Unified::Unfinished { variable, term: value }
+            } else {
+                Unified::Not(Flow::Slow)
+            };
         }
         self.overwrite(variable.address(), value);
         Unified::Wholly
     }
 
-    /// H3 for two small terms with the same head. Where it gives up, the slow path starts over and finds the earlier
+    /// H3 for two small terms with the same head. Where it gives up, another path starts over and finds the earlier
     /// fields already equal.
     #[inline(always)]
     fn unify_fields(&mut self, operands: Operands) -> Flow {
-        // The stepper is told of bindings and clashes by the slow path.
-        if self.machine.observer.is_some() {
+        if self.machine.is_followed_closely() {
             return Flow::Slow;
         }
         let (left, right) = (self.get(operands.left), self.get(operands.right));
@@ -95,6 +105,10 @@ impl Cpu<'_> {
             match self.unify_outermost(left, right) {
                 // Each binding may take room on the trail.
                 _ if self.is_trapped() => break,
+                Unified::Not(_) if left.1.is_suspension() || right.1.is_suspension() => {
+                    return Flow::Pass(BEGIN_EQUATING);
+                }
+                Unified::Unfinished { .. } => return Flow::Pass(BEGIN_EQUATING),
                 Unified::Not(flow) => return flow,
                 Unified::ButForFields => {
                     if fields.2 > 0 {
@@ -117,7 +131,7 @@ impl Cpu<'_> {
 
     /// H5's conditions, for small terms: whether nothing is left to evaluate and the variable does not occur.
     #[inline(always)]
-    fn is_finished_without(&self, mut word: Word, variable: Word) -> bool {
+    pub(super) fn is_finished_without(&self, mut word: Word, variable: Word) -> bool {
         let mut waiting = [Word::ZERO; FAST_DEPTH];
         let mut depth = 0;
         for _ in 0..FAST_TERMS {

@@ -6,8 +6,10 @@
 mod arithmetic;
 mod control;
 mod cpu;
+mod doubles;
 mod equality;
 mod handlers;
+mod lazy_equality;
 mod matching;
 
 pub(crate) use arithmetic::on_small_integers;
@@ -50,13 +52,21 @@ enum Flow {
 }
 
 impl Machine {
+    #[inline(always)]
     pub(crate) fn interpret(&mut self, next: Next) -> Exit {
         self.run_handlers(|cpu| match next {
-            Next::Call { entry, .. } => cpu.go(entry),
+            Next::Call(call) => cpu.go(call.entry()),
             Next::Evaluate(word) => Flow::Evaluate(word),
             Next::Return(word) => Flow::Return(word),
             Next::Fail => Flow::Pass(BACKTRACK),
         })
+    }
+
+    /// Whether a fast path that may give up for want of room must be left out. The stepper is told of bindings and
+    /// clashes by the slow paths, and iterative deepening needs each branch to take the same steps in every round.
+    #[inline(always)]
+    fn is_followed_closely(&self) -> bool {
+        self.observer.is_some() || self.deepening.is_some()
     }
 }
 
@@ -71,8 +81,13 @@ const FAIL: Handler = handler!(|cpu, _| if cpu.spend() { cpu.backtrack() } else 
 const BACKTRACK: Handler = handler!(|cpu, _| cpu.backtrack());
 const NARROW: Handler = handler!(|cpu, _| cpu.narrow_operand());
 const SLOW: Handler = handler!(|cpu, _| {
-    let slot = cpu.slot_number();
-    cpu.leave(Exit::Slow(slot))
+    match cpu.compute_with_doubles() {
+        Some(flow) => cpu.proceed(flow),
+        None => {
+            let slot = cpu.slot_number();
+            cpu.leave(Exit::Slow(slot))
+        }
+    }
 });
 
 impl Cpu<'_> {
@@ -123,6 +138,16 @@ impl Cpu<'_> {
         for (offset, &operand) in operands.iter().enumerate() {
             self.write(address + offset, self.get(operand));
         }
+    }
+
+    /// Returns the address.
+    #[inline(always)]
+    fn store<const N: usize>(&mut self, words: [Word; N]) -> usize {
+        let address = self.allocate(N);
+        for (offset, word) in words.into_iter().enumerate() {
+            self.write(address + offset, word);
+        }
+        address
     }
 
     #[inline(always)]

@@ -23,8 +23,12 @@ impl Heap {
             return word;
         }
         let address = self.allocate(&[Word::index(usize::from(value.sign() == Sign::Negative))]);
-        let piece = |bytes: &[u8]| Word(bytes.iter().rev().fold(0, |piece, &byte| piece << 8 | u64::from(byte)) << 1);
-        self.words.extend(value.unsigned_abs().to_le_bytes().chunks(PIECE_BYTES).map(piece));
+        let mut bytes = value.unsigned_abs().to_le_bytes().into_vec();
+        let pieces = bytes.len().div_ceil(PIECE_BYTES);
+        // Each piece is read as a whole word, and its last byte shifted out.
+        bytes.resize(pieces * PIECE_BYTES + 1, 0);
+        let whole_word = |piece: usize| bytes[piece * PIECE_BYTES..].first_chunk().copied().unwrap_or_default();
+        self.words.extend((0..pieces).map(|piece| Word(u64::from_le_bytes(whole_word(piece)) << 8 >> 7)));
         Word::boxed(Boxed::Integer, self.top() - address).at(address)
     }
 
@@ -41,10 +45,7 @@ impl Heap {
     pub fn store_number(&mut self, number: &Number) -> Word {
         match number {
             Number::Exact(value) => self.rational(value),
-            Number::Double(value) => {
-                let bits = value.to_bits();
-                self.boxed(Boxed::Double, &[Word(bits >> 32 << 1), Word((bits & 0xffff_ffff) << 1)])
-            }
+            Number::Double(value) => self.boxed(Boxed::Double, &Word::split_double(*value)),
         }
     }
 
@@ -54,9 +55,9 @@ impl Heap {
         }
         let (Boxed::Integer, count) = word.as_boxed()? else { return None };
         let (sign, pieces) = self.words[word.address()..][..count].split_first()?;
-        let mut bytes = Vec::with_capacity(pieces.len() * PIECE_BYTES);
-        for piece in pieces {
-            bytes.extend_from_slice(&(piece.0 >> 1).to_le_bytes()[..PIECE_BYTES]);
+        let mut bytes = vec![0; pieces.len() * PIECE_BYTES];
+        for (place, piece) in bytes.chunks_exact_mut(PIECE_BYTES).zip(pieces) {
+            place.copy_from_slice(&(piece.0 >> 1).to_le_bytes()[..PIECE_BYTES]);
         }
         Some(IBig::from_parts(Sign::from(*sign != Word::ZERO), UBig::from_le_bytes(&bytes)))
     }
@@ -71,10 +72,7 @@ impl Heap {
                 let [numerator, denominator] = self.record(word).map(|part| self.read_integer(part));
                 Number::Exact(Rational::fraction(numerator?, denominator?)?)
             }
-            Boxed::Double => {
-                let [high, low] = self.record(word);
-                Number::Double(f64::from_bits(high.0 >> 1 << 32 | low.0 >> 1))
-            }
+            Boxed::Double => Number::Double(Word::join_double(self.record(word))),
         })
     }
 }

@@ -142,6 +142,15 @@ impl Word {
         Self((count as u64) << 6 | (which as u64) << 4 | BOXED)
     }
 
+    /// The parts of a `Boxed::Double`.
+    pub const fn split_double(value: f64) -> [Self; 2] {
+        [Self(value.to_bits() >> 32 << 1), Self((value.to_bits() & 0xffff_ffff) << 1)]
+    }
+
+    pub const fn join_double([high, low]: [Self; 2]) -> f64 {
+        f64::from_bits(high.0 >> 1 << 32 | low.0 >> 1)
+    }
+
     pub const fn frame(kind: FrameKind, detail: usize) -> Self {
         Self((detail as u64) << 8 | (kind as u64) << 4 | FRAME)
     }

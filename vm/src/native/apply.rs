@@ -38,7 +38,7 @@ impl Machine {
             return Ok(Next::Return(self.heap.term(function.symbol(), &all)));
         }
         self.registers[..all.len()].copy_from_slice(&all);
-        Ok(Next::Call { entry: callee.entry, arguments: callee.arity })
+        Ok(Next::call(callee.entry, callee.arity as usize))
     }
 
     fn apply_result_to(&mut self, arguments: &[Word]) {

@@ -104,6 +104,7 @@ impl Machine {
         }
     }
 
+    #[inline(never)]
     pub(super) fn bind_if_fixed(&mut self, variable: Word) -> Option<Word> {
         let value = match self.solver_of(variable)? {
             Unknown::Int(unknown) => self.heap.int(self.store.int_value(unknown)?),

@@ -93,6 +93,11 @@ impl Shape {
 }
 
 impl Native {
+    /// Without its address.
+    pub(crate) const fn frame(self, arguments: usize) -> Word {
+        Word::frame(FrameKind::Native, self as usize * 256 + arguments)
+    }
+
     pub(crate) fn of(frame: Word) -> Option<Self> {
         frame.is_frame_of(FrameKind::Native).then(|| Self::ALL[frame.frame_detail() / 256])
     }
@@ -103,7 +108,7 @@ impl Machine {
     fn native_frame(&mut self, native: Native, arguments: &[Word]) -> Word {
         let address = self.heap.allocate(&[self.continuation, Word::index(self.site as usize)]);
         self.heap.allocate(arguments);
-        Word::frame(FrameKind::Native, native as usize * 256 + arguments.len()).at(address)
+        native.frame(arguments.len()).at(address)
     }
 
     /// Has the next value returned go to `native`.
@@ -143,8 +148,12 @@ impl Machine {
     }
 
     /// A variable that its solver has fixed is bound here, when first looked at.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shape(&mut self, word: Word) -> Shape {
+        if word.is_reference() { self.shape_of_cell(word) } else { Shape::Value(word) }
+    }
+
+    fn shape_of_cell(&mut self, word: Word) -> Shape {
         let word = self.heap.follow(word);
         if !word.is_reference() {
             return Shape::Value(word);

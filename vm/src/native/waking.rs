@@ -110,17 +110,17 @@ impl Machine {
         self.watched.get(&unknown).copied()
     }
 
-    #[inline]
-    pub(crate) fn run_woken_before(&mut self, next: Next) -> Step {
-        let (Next::Return(value) | Next::Evaluate(value)) = next else { return Ok(next) };
+    #[inline(always)]
+    pub(crate) fn run_woken_before(&mut self, next: Next) -> Next {
+        let (Next::Return(value) | Next::Evaluate(value)) = next else { return next };
         if !self.has_woken() {
-            return Ok(next);
+            return next;
         }
         self.then(Native::Evaluate, &[value]);
         while let Some(entry) = self.woken.pop() {
             self.then(Native::Wake, &[entry]);
         }
-        Ok(Next::SUCCEED)
+        Next::SUCCEED
     }
 
     pub(super) fn run_woken(&mut self, entry: Word) -> Step {

@@ -78,6 +78,7 @@ fn inlined(module: &Module, callee: SymbolId) -> Option<Primitive> {
 }
 
 /// A bit for each of less, equal and greater.
+#[inline(always)]
 pub(crate) fn comparison_mask(primitive: Primitive) -> Option<u8> {
     Some(match primitive {
         Primitive::Less => 0b001,
