@@ -27,7 +27,8 @@ fn errors_name_the_fault_and_its_place() {
         ("var {9223372036854775807}: x;", "out of the range of finite domains", "1:1"),
         ("array [1..2] of int: a = [1];", "expected an array of", "1:26"),
         ("array [1..1] of var int: a :: output_array([1..2]) = [1];", "does not fit the size", "1:26"),
-        ("var bool: é;", "has no meaning in FlatZinc", "1:11"),
+        ("var bool: é;", "a letter outside ASCII", "1:11"),
+        ("var\u{a0}bool: b;", "a non-breaking space", "1:4"),
         (&deep, "nested too deeply", "1:"),
     ];
     for (model, message, place) in cases {

@@ -90,7 +90,7 @@ impl<'a> Lexer<'a> {
             _ => {
                 let found = content[start..].chars().next().unwrap_or_default();
                 let span = self.text.span(start, start + found.len_utf8());
-                return error(span, format!("the character {found:?} has no meaning in FlatZinc"));
+                return error(span, crate::syntax::habits::stray_character(found).0);
             }
         };
         self.position += length;
