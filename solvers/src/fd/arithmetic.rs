@@ -231,11 +231,16 @@ fn remainder([mut x, mut y, mut r]: [Interval; 3]) -> Option<[Interval; 3]> {
     non_empty([x, y, r])
 }
 
+/// Rounded down. Below 2^52 the processor's is exact, and much the faster.
+fn square_root(square: i64) -> i64 {
+    if square < 1 << 52 { (square as f64).sqrt() as i64 } else { square.isqrt() }
+}
+
 impl Propagator for Arithmetic {
     fn propagate(&mut self, context: &mut Context) -> Outcome<Status> {
         let Self { op, x, y, z } = *self;
         match op {
-            IntOp::Times if x == y => self.of_magnitude(context, |root| times(root, root), i64::isqrt)?,
+            IntOp::Times if x == y => self.of_magnitude(context, |root| times(root, root), square_root)?,
             IntOp::Times => {
                 for (factor, other) in [(x, y), (y, x)] {
                     match context.value(factor) {

@@ -83,6 +83,26 @@ impl Machine {
             && trailed().all(|undo| undo.old.is_suspension() || undo.old == Word::RUNNING)
     }
 
+    /// As `differ`, but quick where neither side has parts, as with most disequalities that wake.
+    pub(super) fn differ_pair(&mut self, left: Word, right: Word) -> Step {
+        match (self.shape(left), self.shape(right)) {
+            (Shape::Value(left), Shape::Value(right)) if left.is_atomic() && right.is_atomic() => {
+                if left == right {
+                    Err(self.fail_on(Sight::Same))
+                } else {
+                    Ok(Next::SUCCEED)
+                }
+            }
+            (left @ Shape::Free(_), right @ Shape::Value(atom))
+            | (left @ Shape::Value(atom), right @ Shape::Free(_))
+                if atom.is_atomic() =>
+            {
+                self.constrain_apart(left, right)
+            }
+            _ => self.differ(Agenda::of(left, right)),
+        }
+    }
+
     /// Succeeds where some pair differs.
     pub(super) fn differ(&mut self, mut agenda: Agenda) -> Step {
         let (left, right) = match self.judge(&mut agenda)? {
@@ -124,7 +144,9 @@ impl Machine {
         // H10
         let (variable, other) =
             if matches!(left, Shape::Free(_)) { (left.word(), right) } else { (right.word(), left) };
-        self.hasten(other.word())?;
+        if other.word().has_fields() {
+            self.hasten(other.word())?;
+        }
         match other {
             Shape::Value(term) if term.has_fields() => match self.scan(term, variable)? {
                 Scan::Occurs => {}
@@ -140,7 +162,8 @@ impl Machine {
     /// Where a type has only constructors without arguments, ruling out all but one binds the variable.
     fn rule_out(&mut self, variable: Word, atom: Word) -> Outcome {
         let family = if atom.is_term() { self.program.family(atom) } else { &[] };
-        if !family.is_empty() && family.iter().all(|member| member.count() == 0) {
+        let may_leave_one = || family.len() <= self.heap.items(self.attributes(variable).disequalities).count() + 2;
+        if !family.is_empty() && may_leave_one() && family.iter().all(|member| member.count() == 0) {
             let mut excluded: Vec<u64> = self.excluded_values(variable).chain([atom]).map(|word| word.0).collect();
             excluded.sort_unstable();
             let mut left = family.iter().filter(|member| excluded.binary_search(&member.0).is_err());

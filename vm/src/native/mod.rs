@@ -193,7 +193,7 @@ impl Machine {
         match note.slow {
             Slow::Primitive(primitive) => self.call_primitive(primitive, std::array::from_fn(operand), 0),
             Slow::Unify => self.unify(Agenda::of(operand(0), operand(1))),
-            Slow::Differ => self.differ(Agenda::of(operand(0), operand(1))),
+            Slow::Differ => self.differ_pair(operand(0), operand(1)),
             Slow::Narrow(table) => self.narrow(operand(0), table as usize, 0),
             Slow::Apply => {
                 let all = all();

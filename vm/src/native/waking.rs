@@ -128,7 +128,7 @@ impl Machine {
         let pending = self.entry(entry);
         self.observe(|| Sight::Wake(pending));
         match pending {
-            Pending::Differ(left, right) => self.differ(Agenda::of(left, right)),
+            Pending::Differ(left, right) => self.differ_pair(left, right),
             Pending::Wait { call, result, .. } => self.unify(Agenda::of(call, result)),
             Pending::Freeze { goal, .. } => {
                 self.then(Native::Woken, &[]);
