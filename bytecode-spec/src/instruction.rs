@@ -114,6 +114,10 @@ instructions! {
         "Go on only if the register already holds a number, and it is whole; else, or if it is large, go to the label."
     Fail "fail" () ends
         "Backtrack to the newest choice point."
+    TryExclusive "try_exclusive" (alternative: Label) continues
+        "As `try`, between tests of which one value passes only one. Equality does not count it as a choice."
+    Overlap "overlap" () continues
+        "Have equality count a choice, as `try` does, but leave no choice point."
 }
 
 impl Instruction {

@@ -13,8 +13,6 @@ const MOST_TYPED: usize = 8;
 /// Why a goal was not found to agree.
 pub enum Objection {
     TooLong,
-    /// The optimiser left out some answers. It may, where it shows that the parts of a disequality have one value each.
-    FewerOverlaps,
     Fault(String),
 }
 
@@ -78,17 +76,6 @@ fn first_difference(these: &[String], usual: &[String]) -> String {
     format!("answer {index} is {:?}, not {:?}", these.get(index), usual.get(index))
 }
 
-fn same_without_optimiser(plain: &[String], optimised: &[String], way: &str) -> Verdict {
-    if plain == optimised {
-        return Ok(());
-    }
-    let mut rest = plain.iter();
-    if optimised.iter().all(|answer| rest.any(|other| other == answer)) {
-        return Err(Objection::FewerOverlaps);
-    }
-    Err(Objection::Fault(format!("{way}: {}", first_difference(plain, optimised))))
-}
-
 /// `program` is `source` compiled without a goal.
 pub fn check(source: &str, program: &Program, goal: &RandomGoal, expected: &Solutions) -> Verdict {
     let text = goal.grounded_last();
@@ -96,15 +83,14 @@ pub fn check(source: &str, program: &Program, goal: &RandomGoal, expected: &Solu
     let answers = run(&optimised, &options(), "optimised")?;
     agree(expected, &answers, "optimised")?;
     let usual = texts(&answers);
-    let unoptimised = run(&plain, &options(), "without the optimiser")?;
-    agree(expected, &unoptimised, "without the optimiser")?;
-    for (way, options, may_differ) in [
-        ("under stress", options().stress_collector(true), false),
-        ("without projections", options().projections(Projections::Off), true),
-        ("with posted projections", options().projections(Projections::Posted), true),
-        ("by iterative deepening", options().search(Search::IterativeDeepening), true),
+    for (way, query, options, may_differ) in [
+        ("without the optimiser", &plain, options(), false),
+        ("under stress", &optimised, options().stress_collector(true), false),
+        ("without projections", &optimised, options().projections(Projections::Off), true),
+        ("with posted projections", &optimised, options().projections(Projections::Posted), true),
+        ("by iterative deepening", &optimised, options().search(Search::IterativeDeepening), true),
     ] {
-        let answers = run(&optimised, &options, way)?;
+        let answers = run(query, &options, way)?;
         let printed = texts(&answers);
         if printed != usual {
             agree(expected, &answers, way)?;
@@ -121,8 +107,13 @@ pub fn check(source: &str, program: &Program, goal: &RandomGoal, expected: &Solu
     let projections = [Projections::Live, Projections::Posted, Projections::Off][text.len() % 3];
     let open =
         |optimise| run(&compile(source, &goal.conditions, optimise)?, &options().projections(projections), "left open");
-    let (left_open, left_open_unoptimised) = (texts(&open(true)?), texts(&open(false)?));
-    let mut printed = left_open.clone();
+    let (mut printed, plain) = (texts(&open(true)?), texts(&open(false)?));
+    if plain != printed {
+        return Err(Objection::Fault(format!(
+            "left open, without the optimiser: {}",
+            first_difference(&plain, &printed)
+        )));
+    }
     printed.sort();
     printed.dedup();
     let mut together = Vec::new();
@@ -136,6 +127,5 @@ pub fn check(source: &str, program: &Program, goal: &RandomGoal, expected: &Solu
     if printed.len() <= MOST_TYPED {
         agree(expected, &together, &format!("typing in {printed:?} ({projections:?})"))?;
     }
-    same_without_optimiser(&texts(&unoptimised), &usual, "without the optimiser")?;
-    same_without_optimiser(&left_open_unoptimised, &left_open, "left open, without the optimiser")
+    Ok(())
 }

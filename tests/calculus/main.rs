@@ -37,7 +37,6 @@ fn seeds() -> Range<u64> {
 fn the_machine_has_the_solutions_of_the_calculus() {
     let prelude = Program::new().with(PRELUDE);
     let (mut agreed, mut solvable, mut solutions, mut undecided, mut too_long, mut faults) = (0, 0, 0, 0, 0, 0);
-    let mut fewer_overlaps = 0;
     for seed in seeds() {
         let mut generator = Generator::new(seed);
         let rules = generator.program();
@@ -58,10 +57,6 @@ fn the_machine_has_the_solutions_of_the_calculus() {
                     undecided += expected.possible.len() - expected.certain.len();
                 }
                 Err(Objection::TooLong) => too_long += 1,
-                Err(Objection::FewerOverlaps) => {
-                    fewer_overlaps += 1;
-                    println!("seed {seed}: fewer answers with the optimiser\n%? {}\n{rules}", goal.grounded_last());
-                }
                 Err(Objection::Fault(fault)) => {
                     faults += 1;
                     println!("seed {seed}: {fault}\n%? {}\n{rules}", goal.grounded_last());
@@ -70,9 +65,8 @@ fn the_machine_has_the_solutions_of_the_calculus() {
         }
     }
     println!("{agreed} goals agree; {solvable} have solutions, {solutions} in all, and {undecided} more are undecided");
-    println!("{too_long} goals reached a limit; {fewer_overlaps} have fewer overlapping answers with the optimiser");
+    println!("{too_long} goals reached a limit");
     assert_eq!(faults, 0, "the programs above begin with tests/calculus/prelude.toy");
-    assert!(fewer_overlaps <= agreed / 2000, "the optimiser leaves out answers more often than `/=` explains");
     assert!(2 * solvable > agreed + too_long && undecided < solutions, "too little was compared");
 }
 

@@ -22,6 +22,8 @@ const GOALS: &[(&str, usize)] = &[
     ("digit == X, digit == Y, [idle 9, X < 2, idle 9] /= [true, Y < 2, true]", 16),
     ("digit == X, idle 9, (digit, idle 9, digit) /= (X, true, X)", 60),
     ("digit == X, idle 9, B == ([idle 9, digit > 2] == [true, X > 2])", 36),
+    ("digit == X, (countdown (idling 3) digit, countdown (idling 2) 0) /= (X, 1)", 36),
+    ("digit == X, (late (idling X), countdown (idling 2) X) /= (1, 2)", 5),
     // Fences.
     ("digit == X, once (above X), digit == Y", 18),
     ("digit == X, fails (above X), idle 9, digit == Y", 18),

@@ -173,10 +173,12 @@ pub struct Machine {
     pub(crate) floor: usize,
     pub(crate) sharing: Sharing,
 
-    /// Counts what was done to the solvers and the outside world.
+    /// Counts what was done to the solvers and the outside world, and choices that left no choice point.
     pub(crate) effects: u64,
     pub(crate) answers: u64,
     pub(crate) choices_made: u64,
+    /// Those among them that add no result: exclusive ones, and those of trials.
+    pub(crate) choices_excused: u64,
     pub(crate) failures: u64,
     pub(crate) collections: u64,
     pub(crate) peak_memory: usize,
@@ -227,6 +229,7 @@ impl Machine {
             effects: 0,
             answers: 0,
             choices_made: 0,
+            choices_excused: 0,
             failures: 0,
             collections: 0,
             peak_memory: 0,

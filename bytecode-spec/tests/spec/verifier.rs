@@ -210,8 +210,9 @@ fn c1_control_flow() {
 
 #[test]
 fn c2_labels() {
-    let branches: [fn(u32) -> Instruction; 4] = [
+    let branches: [fn(u32) -> Instruction; 5] = [
         |to| Jump { target: Label(to) },
+        |to| TryExclusive { alternative: Label(to) },
         |to| Try { alternative: Label(to) },
         |to| UnlessKnown { register: R0, target: Label(to) },
         |to| switch([(Pattern::Char('a'), to)]),

@@ -4,7 +4,7 @@
 use toy_bytecode::{Case, Function, Instruction, Label, Local, Pattern, Place, Register, SymbolId, Value, limits};
 
 use super::guard::{self, Guard};
-use super::ir::{Arm, Atom, Block, Body, End, Op, Step, Test, Var};
+use super::ir::{Alternatives, Arm, Atom, Block, Body, End, Op, Step, Test, Var};
 use super::program::Program;
 use super::registers::Registers;
 use super::{TooLarge, deeper};
@@ -352,7 +352,7 @@ impl<'a> Emitter<'_, 'a> {
                 self.switch(subject, &cases, place);
                 self.arms(arms, &cases, exit);
             }
-            End::Choice(alternatives) => self.choice(alternatives, place, exit),
+            End::Choice(alternatives, kind) => self.choice(alternatives, kind, place, exit),
             End::IfKnown(vars, [known, unknown]) => {
                 let otherwise = self.mark();
                 self.unless_known(vars, otherwise, place);
@@ -370,15 +370,22 @@ impl<'a> Emitter<'_, 'a> {
         }
     }
 
-    fn choice(&mut self, alternatives: &[Block<'a>], place: Place, exit: Exit) {
+    fn choice(&mut self, alternatives: &[Block<'a>], kind: Alternatives, place: Place, exit: Exit) {
         let guards = if self.optimise { guard::of(self.program, alternatives, &self.mentions) } else { Vec::new() };
+        let may_skip_try = alternatives.len() < 2 || matches!(guards[..], [Some(_), ..]);
+        if kind == Alternatives::Overlapping && may_skip_try {
+            self.emit(place, |_| Instruction::Overlap {});
+        }
+        if alternatives.is_empty() {
+            self.emit(place, |_| Instruction::Fail {});
+        }
         for (index, alternative) in alternatives.iter().enumerate() {
             let next = self.mark();
             if let Some(Some(guard)) = guards.get(index) {
-                self.guarded(guard, next, place, exit);
+                self.guarded(guard, kind, next, place, exit);
             } else {
                 if index + 1 < alternatives.len() {
-                    self.emit(place, |it| Instruction::Try { alternative: it.label(next) });
+                    self.leave_alternative(kind, next, place);
                 }
                 self.block(alternative, exit);
             }
@@ -386,8 +393,15 @@ impl<'a> Emitter<'_, 'a> {
         }
     }
 
+    fn leave_alternative(&mut self, kind: Alternatives, next: Mark, place: Place) {
+        self.emit(place, |it| match kind {
+            Alternatives::Overlapping => Instruction::Try { alternative: it.label(next) },
+            Alternatives::Exclusive => Instruction::TryExclusive { alternative: it.label(next) },
+        });
+    }
+
     /// An alternative that known integers pass by, or enter without a choice point.
-    fn guarded(&mut self, guard: &Guard<'a>, next: Mark, place: Place, exit: Exit) {
+    fn guarded(&mut self, guard: &Guard<'a>, kind: Alternatives, next: Mark, place: Place, exit: Exit) {
         let open = self.mark();
         let entries: Vec<_> = guard.comparisons.iter().map(|_| self.mark()).collect();
         self.unless_known(&guard.vars, open, place);
@@ -411,7 +425,7 @@ impl<'a> Emitter<'_, 'a> {
             }
         }
         self.arrive(open, &[]);
-        self.emit(place, |it| Instruction::Try { alternative: it.label(next) });
+        self.leave_alternative(kind, next, place);
         if let ([], End::Switch(subject, arms)) = (guard.test, guard.rest.end) {
             let cases: Vec<_> = arms.iter().map(|arm| arm.test).zip(entries).collect();
             self.switch(subject, &cases, guard.rest.place);

@@ -64,10 +64,18 @@ pub enum End<'a> {
     Apply(Atom, &'a [Atom]),
     Switch(Atom, &'a [Arm<'a>]),
     /// Each in turn.
-    Choice(&'a [Block<'a>]),
+    Choice(&'a [Block<'a>], Alternatives),
     /// The first block if the variables already hold small integers, else the second.
     IfKnown(&'a [Var], &'a [Block<'a>; 2]),
     Fail,
+}
+
+/// Settled before the optimiser runs, because the answers of a disequality depend on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Alternatives {
+    Overlapping,
+    /// They begin with tests of which a value passes only one.
+    Exclusive,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -155,14 +163,14 @@ impl<'a> End<'a> {
                 }
             }
             Self::IfKnown(vars, _) => vars.iter().for_each(|&var| visit(Atom::Var(var))),
-            Self::Choice(_) | Self::Fail => {}
+            Self::Choice(..) | Self::Fail => {}
         }
     }
 
     pub fn branches(&self) -> impl Iterator<Item = &'a Block<'a>> + use<'a> {
         let (arms, blocks): (&[Arm], &[Block]) = match *self {
             Self::Switch(_, arms) => (arms, &[]),
-            Self::Choice(blocks) => (&[], blocks),
+            Self::Choice(blocks, _) => (&[], blocks),
             Self::IfKnown(_, blocks) => (&[], blocks),
             _ => (&[], &[]),
         };

@@ -83,6 +83,10 @@ impl<'a> Grower<'a> for Lowering<'_, 'a> {
         self.program.number(number)
     }
 
+    fn choice(&mut self, alternatives: &[Block<'a>]) -> End<'a> {
+        super::exclusion::choice(self.program, alternatives)
+    }
+
     fn leaf(&mut self, _: usize, rule: &Rule<'a>, bindings: &[(Variable, Var)], steps: Vec<Step<'a>>) -> Block<'a> {
         self.names = rule.names;
         self.frame.steps = steps;

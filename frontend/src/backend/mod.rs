@@ -1,6 +1,8 @@
 //! From the checked program to bytecode: definitional trees, lifting, optimisation and emission.
 
+mod comparison;
 mod emit;
+mod exclusion;
 mod guard;
 mod ir;
 mod lower;

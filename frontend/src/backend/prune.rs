@@ -140,6 +140,7 @@ fn in_instruction(instruction: &mut Instruction, visit: Visit) {
                 }
             }
         }
-        Fresh { .. } | Evaluate { .. } | Try { .. } | Jump { .. } | UnlessKnown { .. } | Fail {} => {}
+        Fresh { .. } | Evaluate { .. } | Jump { .. } | UnlessKnown { .. } | Fail {} => {}
+        Try { .. } | TryExclusive { .. } | Overlap {} => {}
     }
 }

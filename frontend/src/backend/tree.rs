@@ -6,7 +6,7 @@ use bumpalo::Bump;
 use hashbrown::HashMap;
 use toy_bytecode::{ConstantId, Module, Place, SymbolId};
 
-use super::ir::{Arm, Atom, Block, End, Op, Step, Test, Var};
+use super::ir::{Alternatives, Arm, Atom, Block, End, Op, Step, Test, Var};
 use super::{deeper, template};
 use crate::core::{Number, Pattern, Rule, Variable};
 
@@ -15,6 +15,7 @@ pub trait Grower<'a> {
     fn arena(&self) -> &'a Bump;
     fn variable(&mut self) -> Var;
     fn number(&mut self, number: Number<'a>) -> Atom;
+    fn choice(&mut self, alternatives: &[Block<'a>]) -> End<'a>;
     /// Finishes the block in which `rule`, the function's `index`th, has matched.
     fn leaf(&mut self, index: usize, rule: &Rule<'a>, bindings: &[(Variable, Var)], steps: Vec<Step<'a>>) -> Block<'a>;
 }
@@ -87,7 +88,8 @@ fn branch<'a>(grower: &mut impl Grower<'a>, mut rows: Vec<Row<'a>>) -> Block<'a>
         let place = first.rule.place;
         let (length, position) = run(&rows);
         if length < rows.len() {
-            break (End::Choice(arena.alloc_slice_copy(&alternatives(grower, rows))), place);
+            let alternatives = alternatives(grower, rows);
+            break (grower.choice(&alternatives), place);
         }
         let Some(position) = position else { return grower.leaf(first.index, &first.rule, &first.bindings, steps) };
         let mut groups = split(grower, rows, position);
@@ -169,6 +171,10 @@ impl<'a> Grower<'a> for Outline<'a> {
     fn variable(&mut self) -> Var {
         self.variables += 1;
         Var(self.variables)
+    }
+
+    fn choice(&mut self, alternatives: &[Block<'a>]) -> End<'a> {
+        End::Choice(self.arena.alloc_slice_copy(alternatives), Alternatives::Overlapping)
     }
 
     fn number(&mut self, number: Number<'a>) -> Atom {

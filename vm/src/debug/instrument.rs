@@ -189,7 +189,8 @@ impl Instrumented {
                 (0..).zip(&function.places).filter(|(_, it)| Some(it.file as usize) == file && it.line == line);
             // The choice among the rules is put down to the first of them, but it is not that rule's work.
             let selects = |index: u32| {
-                matches!(function.code[index as usize], Instruction::Switch { .. } | Instruction::Try { .. })
+                use Instruction::{Overlap, Switch, Try, TryExclusive};
+                matches!(function.code[index as usize], Switch { .. } | Try { .. } | TryExclusive { .. } | Overlap {})
             };
             on_line.map(|(index, _)| index).min_by_key(|&index| selects(index)).map(|index| (id, index))
         };
@@ -289,6 +290,7 @@ impl<'a> Rewriter<'a> {
         for instruction in &mut self.new.code {
             match instruction {
                 Instruction::Try { alternative: label }
+                | Instruction::TryExclusive { alternative: label }
                 | Instruction::Jump { target: label }
                 | Instruction::UnlessKnown { target: label, .. } => *label = starts[label.0 as usize],
                 Instruction::Switch { cases, .. } => {

@@ -69,7 +69,9 @@ impl Run {
         }
         self.slot = stop.slot;
         self.happen(EventKind::Instruction, "", Subject::Here(stop));
-        if let Some(Instruction::Try { .. }) = self.program.instruction(stop.function, stop.instruction) {
+        if let Some(Instruction::Try { .. } | Instruction::TryExclusive { .. }) =
+            self.program.instruction(stop.function, stop.instruction)
+        {
             self.expected = Some(Expected::Alternative);
         }
     }

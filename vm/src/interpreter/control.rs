@@ -287,9 +287,23 @@ impl Cpu<'_> {
     }
 
     #[inline(always)]
+    pub(super) fn leave_exclusive_alternative(&mut self) -> Flow {
+        self.machine.choices_excused += 1;
+        self.leave_alternative()
+    }
+
+    #[inline(always)]
+    pub(super) fn note_overlap(&mut self) -> Flow {
+        self.machine.effects += 1;
+        self.next()
+    }
+
+    #[inline(always)]
     fn take_alternative(mut self, frame: Word) -> Passed {
         self.restore::<ANY>(frame, 0);
-        let Op::Try(alternative) = self.slot().op else { return self.pass_slot(FAIL) };
+        let (Op::Try(alternative) | Op::TryExclusive(alternative)) = self.slot().op else {
+            return self.pass_slot(FAIL);
+        };
         self.jump(alternative);
         self.dispatch()
     }

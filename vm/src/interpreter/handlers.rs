@@ -54,6 +54,8 @@ impl Op {
             Op::Unify(operands) => cpu.unify(operands),
             Op::Differ(operands) => cpu.differ(operands),
             Op::Try(_) => cpu.leave_alternative(),
+            Op::TryExclusive(_) => cpu.leave_exclusive_alternative(),
+            Op::Overlap => cpu.note_overlap(),
             Op::Jump(target) => cpu.go(target),
             Op::UnlessKnown(operand, target) => cpu.unless_known(operand, target),
             Op::Add(to, operands) => cpu.compute(to, operands, arithmetic::add),

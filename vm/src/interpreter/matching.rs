@@ -113,6 +113,9 @@ impl Cpu<'_> {
         if index + 1 < cases.len() {
             let alternative = self.frame::<ANY, 2>(FrameKind::Narrow, [variable, Word::index(index + 1)]);
             self.push_choice(alternative);
+        } else if !case.pattern.is_term() {
+            // The rule after a `try_exclusive` may accept other numbers.
+            self.machine.effects += 1;
         }
         let fields = self.register_list(case.fields);
         let cells = self.allocate(2 * fields.len());

@@ -2,6 +2,7 @@
 //!
 //! The rules make each pair of arguments a separate choice, which would answer `"ab" /= "cd"` twice. So a pair is first
 //! evaluated on trial: if that chose, bound and posted nothing, its outcome holds in every alternative, and they are cut.
+//! What counts as a choice is up to the rules as written, and not to the choice points that the optimiser left of them.
 
 use toy_solvers::Relation;
 
@@ -66,21 +67,34 @@ impl Machine {
         Ok(verdict)
     }
 
+    /// Grows with every choice and effect that ends the purity of a trial.
+    fn impurities(&self) -> Word {
+        Word::index((self.choices_made - self.choices_excused + self.effects) as usize)
+    }
+
     /// What `was_pure` compares with. The trial's own choice point has just been pushed.
     fn begin_trial(&mut self) -> [Word; 2] {
-        self.sharing.trial = Some((self.heap.choices.len() - 1, self.choices_made));
-        [Word::index(self.heap.choices.len() - 1), Word::index((self.choices_made + self.effects) as usize)]
+        self.choices_excused += 1;
+        [Word::index(self.heap.choices.len() - 1), self.impurities()]
+    }
+
+    /// Whether the choice point is that of a disequality's trial, which may still turn out pure.
+    pub(crate) fn is_pure_trial(&self, height: usize) -> bool {
+        let frame = self.heap.choices[height].alternative;
+        Native::of(frame) == Some(Native::Differ) && {
+            let [_continuation, _site, _rest, impurities] = self.heap.record(frame);
+            impurities == self.impurities()
+        }
     }
 
     /// Whether nothing has happened since the trial began, but that suspensions got their values.
-    fn was_pure(&self, [height, effects]: [Word; 2]) -> bool {
+    fn was_pure(&self, [height, impurities]: [Word; 2]) -> bool {
         let trailed = || {
             let choice = self.heap.choices[height.as_index()];
             // Younger cells are trailed only if a collection happens to fall within the trial.
             self.heap.trail[choice.trail as usize..].iter().filter(move |undo| undo.address < choice.heap as usize)
         };
-        effects.as_index() as u64 == self.choices_made + self.effects
-            && trailed().all(|undo| undo.old.is_suspension() || undo.old == Word::RUNNING)
+        impurities == self.impurities() && trailed().all(|undo| undo.old.is_suspension() || undo.old == Word::RUNNING)
     }
 
     /// As `differ`, but quick where neither side has parts, as with most disequalities that wake.
@@ -113,25 +127,26 @@ impl Machine {
         let rest = agenda.store(&mut self.heap);
         if rest != Word::NIL {
             // H7
-            self.or_else(Native::Differ, &[rest]);
+            self.or_else(Native::Differ, &[rest, self.impurities()]);
         }
         let Some(open) = unevaluated(left, right) else { return self.constrain_apart(left, right) };
         let pairs = self.heap.tuple(&[left.word(), right.word(), rest]);
         if rest == Word::NIL {
             self.then(Native::Differ, &[pairs]);
         } else {
-            let [height, effects] = self.begin_trial();
-            self.then(Native::DifferEvaluated, &[pairs, height, effects]);
+            let [height, impurities] = self.begin_trial();
+            self.then(Native::DifferEvaluated, &[pairs, height, impurities]);
         }
         self.force(open)
     }
 
     pub(super) fn differ_evaluated(&mut self, pairs: Word, trial: [Word; 2]) -> Step {
-        self.sharing.trial = None;
         if self.was_pure(trial) {
             self.cut(trial[0].as_index());
             return self.differ(Agenda::stored(pairs));
         }
+        // The trial's choice point has become a real choice.
+        self.effects += 1;
         let [left, right] = self.heap.record(pairs);
         self.differ(Agenda::of(left, right))
     }
@@ -229,8 +244,8 @@ impl Machine {
             return self.compare_openly(pairs, if_equal);
         };
         self.or_else(Native::CompareOpenly, &[pairs, if_equal]);
-        let [height, effects] = self.begin_trial();
-        self.then(Native::CompareEvaluated, &[pairs, if_equal, height, effects]);
+        let [height, impurities] = self.begin_trial();
+        self.then(Native::CompareEvaluated, &[pairs, if_equal, height, impurities]);
         Ok(Next::Evaluate(suspension))
     }
 

@@ -89,7 +89,12 @@ impl Machine {
         self.copy_fields(term);
         let mut parts: SmallVec<[(Word, Word); 4]> = SmallVec::new();
         let mut uncopied: SmallVec<[usize; 16]> = (start..start + term.count()).rev().collect();
+        let may_wake = self.heap.content(variable) != Word::UNBOUND;
         while let Some(address) = uncopied.pop() {
+            if may_wake {
+                let part = self.shape(self.heap[address]);
+                self.hasten_root(part);
+            }
             self.heap.words[address] = match self.shape(self.heap[address]) {
                 Shape::Value(inner) if inner.has_fields() => {
                     self.spend()?;
@@ -159,6 +164,7 @@ impl Machine {
         if !is_last {
             self.or_else(Native::Narrow, &[variable, Word::index(table), Word::index(index + 1)]);
         }
+        self.effects += u64::from(!pattern.is_term());
         let term = if pattern.is_term() { self.heap.skeleton(pattern) } else { pattern };
         self.observe(|| Sight::Narrowing);
         self.equate(variable, term)?;

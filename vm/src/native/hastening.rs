@@ -1,4 +1,4 @@
-//! Computes the plain arithmetic in a term before a disequality looks at it.
+//! Computes the plain arithmetic in a term before a disequality looks at it, or is woken by it.
 //!
 //! A variable can store a finished term, but against one with unevaluated parts it takes constructors (H11, H12). Whether
 //! `N + 1` has been computed yet is up to the optimiser and the interpreter, and should not show in the answers.

@@ -197,15 +197,19 @@ impl<'a> Lowering<'a> {
             }
             Instruction::Unify { left, right } => Op::Unify(self.constraint(Slow::Unify, left, right)),
             Instruction::Differ { left, right } => Op::Differ(self.constraint(Slow::Differ, left, right)),
-            Instruction::Try { alternative } => {
-                self.save(alternative.0 as usize, None);
-                self.allocated += 1 + usize::from(self.saved.count);
-                Op::Try(self.target(alternative))
-            }
+            Instruction::Try { alternative } => Op::Try(self.alternative(alternative)),
+            Instruction::TryExclusive { alternative } => Op::TryExclusive(self.alternative(alternative)),
+            Instruction::Overlap {} => Op::Overlap,
             Instruction::Jump { target } => Op::Jump(self.target(target)),
             Instruction::UnlessKnown { register, target } => Op::UnlessKnown(register.0.into(), self.target(target)),
             Instruction::Fail {} => Op::Fail,
         }
+    }
+
+    fn alternative(&mut self, label: Label) -> Target {
+        self.save(label.0 as usize, None);
+        self.allocated += 1 + usize::from(self.saved.count);
+        self.target(label)
     }
 
     fn target(&self, label: Label) -> Target {

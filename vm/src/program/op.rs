@@ -139,6 +139,8 @@ pub(crate) enum Op {
     Unify(Operands),
     Differ(Operands),
     Try(Target),
+    TryExclusive(Target),
+    Overlap,
     Jump(Target),
     UnlessKnown(In, Target),
     Fail,

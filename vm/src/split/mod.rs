@@ -40,8 +40,6 @@ pub(crate) struct Sharing {
     pub cost_limit: Option<i64>,
     /// The index in `Machine::searches` of the optimisation that is being shared.
     pub optimisation: Option<usize>,
-    /// The height of the latest trial's choice point and `Machine::choices_made` after it, until the trial ends.
-    pub trial: Option<(usize, u64)>,
     /// The oldest choice points that could be lent at the last look.
     seen: Vec<u64>,
     pub reported: Statistics,
@@ -129,10 +127,6 @@ impl Machine {
         self.fences.binary_search(&height).is_ok()
             || Native::of(self.heap.choices[height].alternative) == Some(Native::CompareOpenly)
             || self.is_pure_trial(height)
-    }
-
-    fn is_pure_trial(&self, height: usize) -> bool {
-        self.sharing.trial == Some((height, self.choices_made))
     }
 
     /// Comes before an effect, and before a search that learns from the branches to its left. The leader goes on alone;

@@ -62,7 +62,7 @@ impl Machine {
             if path.live.get(self.floor) == Some(&choice.ordinal) {
                 self.floor += 1;
             } else if self.may_be_cut(self.floor) {
-                // One more choice point settles a trial; a fence ends only in a native operation.
+                // Any new choice point may settle a trial; a fence ends only in a native operation.
                 self.sharing.traps_choices = self.is_pure_trial(self.floor);
                 return Ok(false);
             } else {

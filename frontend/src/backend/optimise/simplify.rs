@@ -8,7 +8,7 @@ use super::Context;
 use super::summary::Summary;
 use super::values::{Fact, Values};
 use crate::backend::deeper;
-use crate::backend::ir::{Arm, Atom, Block, Body, End, Op, Step, Test, Var};
+use crate::backend::ir::{Alternatives, Arm, Atom, Block, Body, End, Op, Step, Test, Var};
 use crate::backend::program::Program;
 
 pub struct Simplifier<'s, 'a> {
@@ -167,7 +167,7 @@ impl<'s, 'a> Simplifier<'s, 'a> {
                 }));
                 Some((End::Switch(subject, arms), place))
             }
-            End::Choice(alternatives) => {
+            End::Choice(alternatives, kind) => {
                 self.prepare_branches(end, frame, position);
                 let fails = |block: &Block| {
                     matches!(block.end, End::Fail) && block.steps.iter().all(|step| matches!(step.op, Op::Name(..)))
@@ -175,7 +175,8 @@ impl<'s, 'a> Simplifier<'s, 'a> {
                 let mut blocks: Vec<_> =
                     alternatives.iter().map(|block| self.branch(block, frame, |_, _| {})).collect();
                 blocks.retain(|block| !fails(block));
-                (!blocks.is_empty()).then(|| (End::Choice(self.program.slice(&blocks)), place))
+                let may_go = blocks.is_empty() && kind == Alternatives::Exclusive;
+                (!may_go).then(|| (End::Choice(self.program.slice(&blocks), kind), place))
             }
             End::IfKnown(_, [_, general]) => self.block(general, frame, position),
             End::Fail => None,

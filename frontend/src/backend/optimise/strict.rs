@@ -147,7 +147,7 @@ impl<'p, 'a> Analysis<'p, 'a> {
                 self.is_total_end(End::Return(function)) && self.is_total_use(SymbolId::TUPLE, None, arguments)
             }
             End::Switch(_, arms) => self.covers(arms[0].test, arms.len()),
-            End::Choice(_) | End::IfKnown(..) | End::Fail => false,
+            End::Choice(..) | End::IfKnown(..) | End::Fail => false,
         }
     }
 
@@ -219,7 +219,7 @@ impl<'p, 'a> Analysis<'p, 'a> {
             End::Switch(subject, arms) => {
                 only(subject) | arms.iter().fold(Set::MAX, |set, arm| set & deeper(|| self.demanded(&arm.block, found)))
             }
-            End::Choice(_) | End::IfKnown(..) | End::Fail => 0,
+            End::Choice(..) | End::IfKnown(..) | End::Fail => 0,
         }
     }
 
@@ -301,7 +301,9 @@ impl<'a> Rewriter<'_, '_, 'a> {
                 let arm = |arm: &Arm<'a>| Arm { test: arm.test, block: self.block(&arm.block) };
                 End::Switch(subject, arena.alloc_slice_fill_iter(arms.iter().map(arm)))
             }
-            End::Choice(blocks) => End::Choice(arena.alloc_slice_fill_iter(blocks.iter().map(|it| self.block(it)))),
+            End::Choice(blocks, kind) => {
+                End::Choice(arena.alloc_slice_fill_iter(blocks.iter().map(|it| self.block(it))), kind)
+            }
             _ => end,
         })
     }

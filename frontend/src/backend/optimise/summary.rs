@@ -147,7 +147,7 @@ impl<'a> Opening<'_, 'a> {
                     self.evaluate(arguments[index])?;
                 }
             }
-            End::Choice(_) | End::IfKnown(..) | End::Fail => {}
+            End::Choice(..) | End::IfKnown(..) | End::Fail => {}
         }
         None
     }
