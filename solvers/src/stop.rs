@@ -15,6 +15,8 @@ pub enum Stop {
     /// Labeling met a variable with infinitely many values.
     UnboundedDomain,
     UnboundedObjective,
+    /// The objective is unbounded in R, but FD has constraints that R does not know and that may bound it.
+    UnboundedRelaxation,
     /// An optimum was asked for while non-linear constraints that bear on it still wait.
     NonLinearObjective,
     Limit(Limit),

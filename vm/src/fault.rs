@@ -54,6 +54,9 @@ impl Halt {
             Stop::OutOfRange => "an integer is out of the range of finite domains, which is about ±2^62",
             Stop::UnboundedDomain => "cannot label a variable whose domain is unbounded; give it one with `domain`",
             Stop::UnboundedObjective => "the objective is unbounded",
+            Stop::UnboundedRelaxation => {
+                "cannot tell whether the objective is bounded; bound its integers with `domain`"
+            }
             Stop::NonLinearObjective => "cannot optimise while non-linear constraints are waiting",
             Stop::Limit(Limit::Time) => "the time limit was reached",
             Stop::Limit(Limit::Steps) => "the step limit was reached",

@@ -6,7 +6,7 @@ use super::Store;
 use super::bridges::saturate;
 use super::settle::Occasion;
 use super::tables::Kind;
-use crate::fd::INFINITY;
+use crate::fd::{Constraint, INFINITY};
 use crate::real::{Referee, WholeRange, branch_and_bound};
 use crate::{
     Decision, IntSet, IntVar, Outcome, Rational, RealLinear, RealVar, Reals, Stop, Strategy, VariableChoice, Watchdog,
@@ -50,12 +50,29 @@ impl Store {
         let entangled = self.entangled_integers()?;
         let (before, was_recording) = (self.mark(), self.suspend_recording());
         let mut judge = Judge { store: self, objective: &objective, whole: &all, excluded, entangled };
-        let outcome = branch_and_bound(&mut judge, &objective, &all);
+        let mut outcome = branch_and_bound(&mut judge, &objective, &all);
+        if outcome == Err(Stop::UnboundedObjective) && !judge.store.is_live() {
+            // What bounds the objective may be known to FD alone.
+            judge.store.undo(before);
+            let mirrored = judge.store.perform_guarded(Occasion::Search, &judge.entangled[..], Self::mirror_all);
+            outcome = mirrored.and_then(|()| branch_and_bound(&mut judge, &objective, &all));
+        }
+        let entangled = judge.entangled;
         self.undo(before);
         self.resume_recording(was_recording);
+        if outcome == Err(Stop::UnboundedObjective) && entangled.iter().any(|&int| self.is_limited_unseen(int)) {
+            return Err(Stop::UnboundedRelaxation);
+        }
         let (cost, mut values) = outcome?;
         values.truncate(whole.len());
         Ok((cost, values))
+    }
+
+    /// Whether the integer is unbounded, and in a constraint that R does not know.
+    fn is_limited_unseen(&self, int: IntVar) -> bool {
+        let mut posted = self.fd.constraint_ids_on(int).into_iter().filter_map(|id| self.fd.live(id));
+        self.fd.size(int).is_none()
+            && posted.any(|it| !it.hidden && !matches!(it.constraint, Constraint::Linear { .. }))
     }
 
     fn entangled_integers(&mut self) -> Outcome<Vec<IntVar>> {

@@ -102,6 +102,18 @@ impl Store {
         Ok(())
     }
 
+    /// Tells R the bounds of these integers and the constraints on them, whatever the mode.
+    pub(super) fn mirror_all(&mut self, ints: &[IntVar]) -> Outcome {
+        let open: Vec<IntVar> = ints.iter().copied().filter(|&int| self.fd.value(int).is_none()).collect();
+        self.set_mirrors(&open)?;
+        for &int in &open {
+            if let Some(real) = self.real_of(int) {
+                self.send_bounds(int, real)?;
+            }
+        }
+        self.mirror_stored_constraints(open)
+    }
+
     /// SB: a new real for each integer that has none. Gives those integers.
     pub(super) fn set_mirrors(&mut self, ints: &[IntVar]) -> Outcome<Vec<IntVar>> {
         let mut fresh = Vec::new();
