@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::row::Id;
-use super::tableau::{Change, Role, State};
+use super::tableau::{Change, Role, State, Variable};
 use super::{RealMark, RealVar, Reals};
 
 impl Reals {
@@ -15,7 +15,9 @@ impl Reals {
         needed.extend(self.newly_fixed.iter().map(|variable| variable.0));
         let places = self.shorten_log(logged, &mut needed);
         for &id in &young {
-            let role = &mut self.tableau.variables[id as usize].role;
+            let Variable { role, saved, .. } = &mut self.tableau.variables[id as usize];
+            // A copy saved now would lie below its `Created`, and be restored into a vacant place.
+            *saved = [u32::MAX; 2];
             let place = |index: u32| places.get(&index).copied();
             *role = match *role {
                 Role::Slack(index) => place(index).map_or(Role::Retired, Role::Slack),

@@ -131,3 +131,38 @@ fn long_equations_fix_what_their_ranges_say() {
         }
     }
 }
+
+#[test]
+fn undoing_after_a_collection_leaves_nothing_behind() {
+    let mut freed = 0;
+    for seed in 0..seeds(2000) {
+        let (random, mut reals) = (&mut Rng::with_seed(seed), Reals::new());
+        let mut all = variables(&mut reals, 2);
+        let mark = reals.mark();
+        all.extend(variables(&mut reals, 4));
+        for _ in 0..6 {
+            let variable = all[random.usize(..all.len())];
+            let (sum, relation) = match random.u8(..3) {
+                0 => equals(variable, &random_number(random)),
+                1 => (random_sum(random, &all), Equal),
+                _ => random_comparison(random, &all, &[]),
+            };
+            let attempt = reals.mark();
+            if post(&mut reals, sum, relation).is_err() || random.u8(..3) == 0 {
+                reals.undo(attempt);
+            }
+        }
+        while reals.take_fixed().is_some() {}
+        let reachable: Vec<_> = all.iter().copied().filter(|_| random.bool()).collect();
+        freed += reals.collect(mark, &reachable).len();
+        reals.undo(mark);
+        all.truncate(2);
+        all.extend(variables(&mut reals, 12));
+        // Free variables take any values.
+        for (value, &variable) in (1_i64..).zip(&all) {
+            let (sum, relation) = equals(variable, &(value * value).into());
+            assert_eq!(post(&mut reals, sum, relation), Ok(()), "seed {seed}");
+        }
+    }
+    assert!(freed > 1000, "only {freed} variables were freed");
+}
