@@ -37,7 +37,8 @@ impl Machine {
         calls.collect()
     }
 
-    /// The suspensions within the goals that need a name, each after those that it mentions.
+    /// The suspensions within the goals that need a name, each after those that it mentions. Arithmetic is computed on
+    /// the way, so that the text does not depend on when it was built.
     fn shared_calls(&mut self, goals: &[Word]) -> Outcome<Vec<Word>> {
         let (mut is_shared, mut finished) = (HashMap::new(), Vec::new());
         let mut visits: Vec<_> = goals.iter().rev().map(|&goal| Visit::Enter(goal, false)).collect();
@@ -46,7 +47,9 @@ impl Machine {
             let (word, is_enclosed) = match visit {
                 Visit::Enter(word, is_enclosed) => (word, is_enclosed),
                 Visit::Leave(call) => {
-                    finished.push(call);
+                    if !self.compute_early(call) {
+                        finished.push(call);
+                    }
                     continue;
                 }
             };

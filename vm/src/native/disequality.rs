@@ -57,7 +57,7 @@ impl Machine {
                     Verdict::Clash => return Ok(Verdict::Clash),
                     Verdict::Same => break,
                     Verdict::Open(left, right) => {
-                        if self.hasten_root(left) | self.hasten_root(right) {
+                        if self.hasten_root(left)? | self.hasten_root(right)? {
                             ahead.push(left.word(), right.word());
                         }
                     }

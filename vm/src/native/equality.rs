@@ -93,7 +93,7 @@ impl Machine {
         while let Some(address) = uncopied.pop() {
             if may_wake {
                 let part = self.shape(self.heap[address]);
-                self.hasten_root(part);
+                self.hasten_root(part)?;
             }
             self.heap.words[address] = match self.shape(self.heap[address]) {
                 Shape::Value(inner) if inner.has_fields() => {

@@ -11,6 +11,11 @@ pub fn is_cheap(primitive: Primitive) -> bool {
         || matches!(primitive, Equal | NotEqual)
 }
 
+/// The machine may compute a suspension of these before it is demanded.
+pub fn may_run_early(primitive: Primitive) -> bool {
+    is_numeric(primitive) || is_cheap(primitive)
+}
+
 /// Every argument is a number.
 pub fn is_numeric(primitive: Primitive) -> bool {
     use Primitive::*;

@@ -107,8 +107,7 @@ impl<'a> Simplifier<'_, 'a> {
     /// A call that runs when it is demanded. That of a function which only allocates is replaced by its result.
     pub fn suspend(&mut self, callee: SymbolId, arguments: &[Atom], place: Place) -> Atom {
         let known = self
-            .context
-            .may_rewrite
+            .may_replace(callee)
             .then(|| self.fold(callee, arguments).or_else(|| self.unfold(callee, arguments, place)));
         known
             .flatten()
@@ -136,6 +135,9 @@ impl<'a> Simplifier<'_, 'a> {
             }
             _ => return None,
         };
+        if head.is_some_and(|head| !self.may_replace(head)) {
+            return None;
+        }
         let mut frame = self.open(callee, summary, arguments, site);
         for step in block.steps {
             self.step(step, &mut frame);
@@ -149,6 +151,13 @@ impl<'a> Simplifier<'_, 'a> {
         };
         self.active.pop();
         value
+    }
+
+    /// Whether a suspension of the callee may be exchanged for another with its value. A disequality takes suspended
+    /// arithmetic for finished, and any other call for unevaluated, so there one must not turn into the other.
+    pub fn may_replace(&self, callee: SymbolId) -> bool {
+        let is_arithmetic = self.program.primitive(callee).is_some_and(arithmetic::may_run_early);
+        if is_arithmetic { self.context.may_hasten } else { self.context.may_rewrite }
     }
 
     pub fn is_cheap(&self, callee: SymbolId) -> bool {

@@ -77,7 +77,7 @@ impl<'a> Simplifier<'_, 'a> {
         arguments: &[Atom],
         place: Place,
     ) -> (SymbolId, Vec<Atom>) {
-        let clone = self.context.may_rewrite.then(|| self.specialise(callee, arguments, true, place));
+        let clone = self.may_replace(callee).then(|| self.specialise(callee, arguments, true, place));
         clone.flatten().unwrap_or_else(|| (callee, arguments.to_vec()))
     }
 
