@@ -5,13 +5,14 @@
 //! Only primitives are computed: what a function's code looks like is up to the optimiser too.
 
 use smallvec::{SmallVec, smallvec};
-use toy_bytecode::{Definition, Primitive};
+use toy_bytecode::Primitive;
 
 use super::Shape;
 use crate::fault::Outcome;
 use crate::interpreter::on_small_integers;
 use crate::machine::Machine;
 use crate::memory::Word;
+use crate::program::inlined;
 
 impl Machine {
     /// Stops at the first suspension that is more than arithmetic.
@@ -57,9 +58,8 @@ impl Machine {
     /// With its last two arguments.
     fn suspended_primitive(&self, cell: Word) -> Option<(Primitive, [Word; 2])> {
         let call = Some(self.heap.content(cell)).filter(|content| content.is_suspension())?;
-        let symbol = self.program.module().symbol(call.symbol());
-        let Definition::Primitive = symbol.definition else { return None };
+        let primitive = inlined(self.program.module(), call.symbol())?;
         let operands = self.heap.words[cell.address() + 1..][..call.count()].last_chunk::<2>()?;
-        Some((Primitive::named(&symbol.name)?, operands.map(|operand| self.heap.follow(operand))))
+        Some((primitive, operands.map(|operand| self.heap.follow(operand))))
     }
 }

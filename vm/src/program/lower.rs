@@ -68,7 +68,7 @@ fn body(id: SymbolId, symbol: &Symbol) -> Cow<'_, [Instruction]> {
 }
 
 /// The primitive, if it has a fast path for small integers.
-fn inlined(module: &Module, callee: SymbolId) -> Option<Primitive> {
+pub(crate) fn inlined(module: &Module, callee: SymbolId) -> Option<Primitive> {
     use Primitive::*;
     let primitive =
         matches!(module.symbol(callee).definition, Definition::Primitive).then(|| primitive_of(module, callee))?;

@@ -5,7 +5,7 @@ mod liveness;
 mod lower;
 pub(crate) mod op;
 
-pub(crate) use lower::comparison_mask;
+pub(crate) use lower::{comparison_mask, inlined};
 
 use toy_bytecode::{Definition, Module, Place, Primitive, SymbolId, Verified};
 
