@@ -28,7 +28,7 @@ fn solve(program: &mut Program, goal: &str) -> Option<Solutions> {
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("TOY_SEEDS") else { return 0..6 };
+    let Ok(text) = std::env::var("TOY_SEEDS") else { return 0..200 };
     let range = text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
     range.expect("TOY_SEEDS is a range such as 100..5000")
 }
