@@ -123,6 +123,17 @@ impl<'a> Test<'a> {
 }
 
 impl Op<'_> {
+    /// The variables that the step gives a value.
+    pub fn defined(&self) -> &[Var] {
+        match self {
+            Self::Fresh(var) | Self::Build(var, ..) | Self::Suspend(var, ..) | Self::Bind(var, _) => {
+                std::slice::from_ref(var)
+            }
+            Self::Match(_, test) => test.fields(),
+            Self::Name(..) | Self::Evaluate(_) | Self::Require(_) | Self::Unify(..) | Self::Differ(..) => &[],
+        }
+    }
+
     /// Visits the operands, but not those of nested blocks. A symbol that is built or called counts as one.
     pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
         match *self {

@@ -10,6 +10,7 @@ mod optimise;
 mod program;
 mod prune;
 mod registers;
+mod spill;
 mod template;
 mod tree;
 mod truth;
@@ -40,6 +41,7 @@ pub fn generate(unit: Unit, optimise: bool) -> Result<Module, TooLarge> {
     let arena = Bump::new();
     let mut program = Program::new(unit.module, &arena);
     lower::reachable(&mut program, &unit.bodies)?;
+    spill::wide_bodies(&mut program, optimise);
     let functions =
         if optimise { optimise::program(&mut program) } else { program.needed(|program, it| program.body(it)) };
     let always_true = truth::always_true(&functions, program.module.symbols.len());

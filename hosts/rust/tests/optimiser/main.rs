@@ -3,6 +3,7 @@
 //! `TOY_PROGRAMS` says how many random programs to try.
 
 mod programs;
+mod wide;
 
 use toy::{Compiler, ErrorKind, Options};
 
