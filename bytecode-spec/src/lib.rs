@@ -9,6 +9,7 @@ mod model;
 mod module;
 mod operand;
 mod primitive;
+pub mod text;
 mod verify;
 
 pub use container::{FORMAT_VERSION, FormatError, MAGIC, checksum, decode, encode};

@@ -140,10 +140,12 @@ primitives! {
     Post "primPost" [Head Head] "`Table Constraints`: posts constraints of a model."
     Witness "primWitness" [Whole] "`Xs`: gives each real in turn one value that it may take, the least if there is one."
 
-    Open "primOpen" [Whole Head] "`Path Mode`: a handle to read (0), write (1) or append (2). The console is 0 and 1."
+    Open "primOpen" [Whole Head] "`Path Mode`: a handle to read (0), write (1), append (2) or replace (3)."
     Close "primClose" [Head] "Closes the handle; `true`."
     Put "primPut" [Head Head] "`Handle Char`: writes; `true`."
+    PutAt "primPutAt" [Whole Head Head] "`Text Handle Position`: writes a part of a replacement; the position after it."
     Get "primGet" [Head] "Reads a character; an error at the end of input."
+    GetOfLine "primGetOfLine" [Head] "As `primGet`, but CR and CRLF each give one LF."
     AtEnd "primAtEnd" [Head] "Whether the handle has no more input."
 }
 

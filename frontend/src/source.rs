@@ -4,21 +4,9 @@ use std::cell::OnceCell;
 
 use toy_bytecode::{FileRole, Place, SourceFile};
 
-/// Reads UTF-8 (with or without a mark), UTF-16 with a mark, or else Latin-1, and makes every line end `\n`.
+/// Decodes the bytes, and makes every line end `\n`.
 pub fn decode_source(bytes: &[u8]) -> String {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        // Half a unit at the end becomes the replacement character.
-        let units = rest.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit));
-        char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    let text: String = match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match std::str::from_utf8(rest) {
-            Ok(text) => text.into(),
-            Err(_) => rest.iter().copied().map(char::from).collect(),
-        },
-    };
+    let text = toy_bytecode::text::decode(bytes);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 

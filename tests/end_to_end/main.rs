@@ -5,5 +5,10 @@ mod cases;
 mod command;
 mod library;
 mod mutations;
+mod reading;
 mod repl;
+#[cfg(unix)]
+mod signals;
 mod toy_command;
+mod workspace;
+mod writing;

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use toy_bytecode::SymbolId;
 
 use crate::Term;
+use crate::writing::Writes;
 
 #[derive(Clone, Default)]
 pub struct Host {
     pub console: Option<Arc<dyn Console>>,
     pub files: bool,
+    pub writes: Writes,
     pub functions: Option<Arc<dyn HostFunctions>>,
 }
 
@@ -19,6 +21,9 @@ pub trait Console: Send + Sync {
 
     /// With its line end; empty at the end of input.
     fn read_line(&self) -> io::Result<String>;
+
+    /// Empties its buffer, if it has one.
+    fn write_out(&self) -> io::Result<()>;
 }
 
 pub trait HostFunctions: Send + Sync {

@@ -14,6 +14,7 @@ mod native;
 mod number;
 mod program;
 mod split;
+mod writing;
 
 pub use answer::{Answer, Node, Style, Term};
 pub use fault::{Fault, FaultKind};
@@ -23,3 +24,4 @@ pub use native::Optimisation;
 pub use number::Number;
 pub use program::Program;
 pub use split::{Path, Solution};
+pub use writing::{Writes, is_same_file, replace_file};

@@ -252,7 +252,10 @@ impl Machine {
     /// Runs for about `budget` steps at most. After a fault the machine is exhausted.
     pub fn run(&mut self, budget: u64) -> Result<Status, Fault> {
         self.answer = None;
-        self.run_until(self.steps().saturating_add(budget)).map_err(|halt| {
+        let outcome = self.run_until(self.steps().saturating_add(budget));
+        // The host may never come back.
+        let flushed = self.files.flush();
+        outcome.and_then(|status| flushed.map(|()| status)).map_err(|halt| {
             let fault = halt.into_fault(self.program.place(self.blame(usize::MAX)));
             self.abandon();
             fault

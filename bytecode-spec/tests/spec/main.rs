@@ -4,6 +4,7 @@ mod container;
 mod layout;
 mod random;
 mod tables;
+mod text;
 mod verifier;
 
 const SPEC: &str = include_str!("../../SPEC.md");

@@ -1,6 +1,7 @@
 //! Writes an expression back as source, for answers that show a function without a name.
 
 use dashu_int::UBig;
+pub use toy_bytecode::text::quoted;
 use toy_bytecode::{Module, Piece, Scope, SymbolId};
 
 use super::deeper;
@@ -66,19 +67,6 @@ pub fn is_operator(name: &str) -> bool {
 
 pub fn prefix_name(name: &str) -> String {
     if is_operator(name) { format!("({name})") } else { name.into() }
-}
-
-pub fn quoted(text: impl IntoIterator<Item = char>, quote: char) -> String {
-    let mut written = String::from(quote);
-    for character in text {
-        match "\n\r\t\x0b\x07\x08\x0c\x1b\x7f\\".find(character) {
-            Some(index) => written.extend(['\\', char::from(b"nrtvabfed\\"[index])]),
-            None if character == quote => written.extend(['\\', quote]),
-            None => written.push(character),
-        }
-    }
-    written.push(quote);
-    written
 }
 
 /// A decimal where one ends, else a fraction. Anything but digits and a point is parenthesised.

@@ -6,6 +6,7 @@ use nom::character::complete::{anychar, char, digit1, none_of, one_of, satisfy, 
 use nom::combinator::{map_opt, opt, recognize, value};
 use nom::multi::many0_count;
 use nom::{IResult, Parser};
+use toy_bytecode::text::unescape;
 
 use super::habits;
 use super::token::{Kind, Token};
@@ -84,7 +85,8 @@ fn number(input: &str) -> Lexed<'_, &str> {
 }
 
 fn escape(input: &str) -> Lexed<'_, &str> {
-    recognize((char('\\'), anychar)).parse(input)
+    let (_, rest) = input.strip_prefix('\\').and_then(unescape).ok_or(nom::Err::Error(()))?;
+    Ok((rest, &input[..input.len() - rest.len()]))
 }
 
 fn character(input: &str) -> Lexed<'_, &str> {

@@ -3,6 +3,7 @@
 use bumpalo::Bump;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use toy_bytecode::text::unescape;
 
 use crate::core::Number;
 use crate::limits;
@@ -17,18 +18,9 @@ pub fn unquote(token: &str) -> impl Iterator<Item = char> {
         if first != '\\' {
             return Some(first);
         }
-        Some(match rest.next()? {
-            'n' => '\n',
-            'r' => '\r',
-            't' => '\t',
-            'v' => '\x0B',
-            'a' => '\x07',
-            'b' => '\x08',
-            'f' => '\x0C',
-            'e' => '\x1B',
-            'd' => '\x7F',
-            itself => itself,
-        })
+        let (character, after) = unescape(rest.as_str())?;
+        rest = after.chars();
+        Some(character)
     })
 }
 

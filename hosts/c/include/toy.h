@@ -169,7 +169,8 @@ toy_status toy_set_files(toy_options *options, bool allowed);
 
 /* Takes what the program prints, and returns whether it could. */
 typedef bool toy_writer(void *data, const char *text, size_t size);
-/* Gives the next line with its end, or NULL at the end of input. The line is copied at once. */
+/* Gives the next line with its end, or NULL at the end of input. The line is UTF-8 or else Latin-1, and is copied
+ * at once. */
 typedef const char *toy_reader(void *data);
 /* Without a reader the input is empty. */
 toy_status toy_set_console(toy_options *options, toy_writer *writer, toy_reader *reader, void *data);

@@ -104,7 +104,7 @@ impl toy::Console for Console {
 
     fn read_line(&self) -> io::Result<String> {
         let line = self.reader.map(|reader| reader(self.data));
-        Ok(String::from_utf8_lossy(line.as_ref().and_then(Text::bytes).unwrap_or_default()).into_owned())
+        Ok(toy::internal::decode(line.as_ref().and_then(Text::bytes).unwrap_or_default()))
     }
 }
 

@@ -204,7 +204,8 @@ impl Solving {
             .stress_collector(self.stress_collector)
             .threads(self.threads.into())
             .stress_splitting(self.stress_splitting)
-            .allow_files(true);
+            .allow_files(true)
+            .track_writes(&crate::stopping::WRITES);
         if let Some(timeout) = self.timeout {
             options = options.timeout(timeout);
         }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use toy::Program;
+use toy::internal::{is_same_file, replace_file};
 
 use crate::Outcome;
 use crate::arguments::Source;
@@ -23,43 +24,32 @@ pub fn assemble(file: &Path, output: Option<PathBuf>) -> Outcome {
 }
 
 pub fn disassemble(file: &Path, output: Option<PathBuf>) -> Outcome {
-    let text = Program::load(file)?.to_assembly();
+    let program = Program::load(file)?;
+    let text = program.to_assembly();
     match output {
-        Some(output) => write_result(file, &output, text.as_bytes())?,
+        Some(output) => write_result(&program, file, &output, text.as_bytes())?,
         None => io::stdout().write_all(text.as_bytes())?,
     }
     Ok(Status::Done)
 }
 
 fn write_bytecode(program: &Program, input: &Path, output: Option<PathBuf>) -> Outcome {
-    write_result(input, &output.unwrap_or_else(|| input.with_extension("tbc")), &program.to_bytecode())?;
+    write_result(program, input, &output.unwrap_or_else(|| input.with_extension("tbc")), &program.to_bytecode())?;
     Ok(Status::Done)
 }
 
-fn write_result(input: &Path, output: &Path, contents: &[u8]) -> Outcome<()> {
-    if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
-        return Err(Failure::Usage(format!("the output would replace `{}`; name another with -o", input.display())));
-    }
+fn write_result(program: &Program, input: &Path, output: &Path, contents: &[u8]) -> Outcome<()> {
+    spare_sources(program.source_files().chain([input]), output)?;
     replace(output, contents)
 }
 
-/// Readers see the old file or the new one, never a part of either.
+/// Refuses an output that is one of the sources, under whatever name.
+pub fn spare_sources<'a>(mut sources: impl Iterator<Item = &'a Path>, output: &Path) -> Outcome<()> {
+    let Some(source) = sources.find(|source| is_same_file(source, output)) else { return Ok(()) };
+    let (output, source) = (output.display(), source.display());
+    Err(Failure::Usage(format!("`{output}` would replace `{source}`: it is the program's source; name another file")))
+}
+
 pub fn replace(path: &Path, contents: &[u8]) -> Outcome<()> {
-    let write = || {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            // A device or a pipe is written to, not replaced.
-            return std::fs::write(&path, contents);
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(contents)?;
-        if let Some(existing) = existing {
-            file.as_file().set_permissions(existing.permissions())?;
-        }
-        file.as_file().sync_all()?;
-        file.persist(&path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| Failure::Usage(format!("cannot write `{}`: {error}", path.display())))
+    replace_file(path, contents).map_err(|error| Failure::Usage(format!("cannot write `{}`: {error}", path.display())))
 }

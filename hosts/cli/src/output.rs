@@ -1,8 +1,10 @@
 //! Standard output, shared by the answers and by what the program prints so that they keep their order.
 
-use std::io::{self, BufRead, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
+
+use crate::input;
 
 /// How long text may wait in the buffer. A write for each answer would cost more than finding many of them.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
@@ -72,8 +74,10 @@ impl toy::Console for Output {
 
     fn read_line(&self) -> io::Result<String> {
         self.flush()?;
-        let mut line = Vec::new();
-        io::stdin().lock().read_until(b'\n', &mut line)?;
-        Ok(String::from_utf8_lossy(&line).into_owned())
+        input::line()
+    }
+
+    fn write_out(&self) -> io::Result<()> {
+        self.flush()
     }
 }

@@ -92,4 +92,9 @@ impl Console for ProgressLine {
         self.state().into_iter().for_each(|mut state| state.due = Instant::now() + FIRST_AFTER);
         line
     }
+
+    fn write_out(&self) -> io::Result<()> {
+        self.clear();
+        self.output.flush()
+    }
 }

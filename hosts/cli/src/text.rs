@@ -1,21 +1,12 @@
 //! Small helpers for text that goes to a screen or a picture.
 
+use toy::internal::is_control;
+
 /// A program's strings and names must not drive the terminal, so control characters are spelt out.
 pub fn harmless(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        match character {
-            // Beside the control characters: those that reorder a line, and the two that XML forbids.
-            '\0'..='\x1f'
-            | '\x7f'..='\u{9f}'
-            | '\u{202a}'..='\u{202e}'
-            | '\u{2066}'..='\u{2069}'
-            | '\u{fffe}'
-            | '\u{ffff}' => {
-                shown.extend(character.escape_default());
-            }
-            _ => shown.push(character),
-        }
+        if is_control(character) { shown.extend(character.escape_default()) } else { shown.push(character) }
     }
     shown
 }

@@ -31,10 +31,9 @@ pub fn as_written(source: &Source) -> Outcome<Query> {
 }
 
 /// Better now than after a long search.
-fn check_tree_path(input: &Path, path: &Path) -> Outcome<()> {
-    let reason = if path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path)) {
-        "it is the program"
-    } else if path.is_dir() {
+fn check_tree_path(query: &Query, input: &Path, path: &Path) -> Outcome<()> {
+    files::spare_sources(query.program().source_files().chain([input]), path)?;
+    let reason = if path.is_dir() {
         "it is a folder"
     } else if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         "there is no such folder"
@@ -55,7 +54,7 @@ pub fn line(event: &Event) -> String {
 impl Tracer {
     pub fn new(query: &Query, options: &Options, arguments: &Run, output: Arc<Output>) -> Outcome<Self> {
         if let Some(path) = &arguments.tree {
-            check_tree_path(&arguments.source.file, path)?;
+            check_tree_path(query, &arguments.source.file, path)?;
         }
         let tree = arguments.tree.clone().map(|path| (path, Tree::default()));
         Ok(Self { events: Events::new(query, options)?, traced: arguments.trace.then_some(output), tree })

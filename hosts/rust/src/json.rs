@@ -1,5 +1,6 @@
 //! Answers as JSON. It is written without recursion, since a term may be of any depth.
 
+use toy_bytecode::text::is_control;
 use toy_bytecode::{Module, SymbolId};
 use toy_vm::{Node, Number, Style, Term};
 
@@ -17,8 +18,13 @@ impl Answer {
     }
 }
 
+/// JSON itself asks only that the first 32 control characters be escaped.
 fn quote(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    let mut json = String::with_capacity(text.len() + 2);
+    for character in serde_json::Value::from(text).to_string().chars() {
+        if is_control(character) { json += &format!("\\u{:04x}", u32::from(character)) } else { json.push(character) }
+    }
+    json
 }
 
 enum Job {

@@ -60,3 +60,10 @@ pub use options::{Cancel, Console, Options, Projections, Search};
 pub use parallel::{Jobs, Worker};
 pub use program::Program;
 pub use query::Query;
+
+/// What the command and the other hosts share with the machine. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use toy_bytecode::text::{Decoder, Scanner, decode, is_control};
+    pub use toy_vm::{Writes, is_same_file, replace_file};
+}

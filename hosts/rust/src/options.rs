@@ -60,6 +60,12 @@ pub trait Console: Send + Sync {
 
     /// A line with its end, or nothing at the end of input.
     fn read_line(&self) -> io::Result<String>;
+
+    /// Empties its buffer, before the program writes to a device. For the command.
+    #[doc(hidden)]
+    fn write_out(&self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 struct LentConsole(Arc<dyn Console>);
@@ -71,6 +77,10 @@ impl toy_vm::Console for LentConsole {
 
     fn read_line(&self) -> io::Result<String> {
         self.0.read_line()
+    }
+
+    fn write_out(&self) -> io::Result<()> {
+        self.0.write_out()
     }
 }
 
@@ -158,6 +168,13 @@ impl Options {
     /// Lets the program read and write any file that this process may.
     pub fn allow_files(mut self, allowed: bool) -> Self {
         self.machine.host.files = allowed;
+        self
+    }
+
+    /// Lets another thread write out the program's files before it ends the process. For the command.
+    #[doc(hidden)]
+    pub fn track_writes(mut self, writes: &toy_vm::Writes) -> Self {
+        self.machine.host.writes = writes.clone();
         self
     }
 

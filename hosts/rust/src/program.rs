@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use toy_bytecode::Module;
+use toy_bytecode::{FileRole, Module};
 
 use crate::call::Saturated;
 use crate::data::Catalogue;
@@ -92,6 +92,12 @@ impl Program {
     /// The goal that was compiled into the program, if there is one.
     pub fn own_goal(&self) -> Option<Query> {
         self.module().goal.as_ref().map(|goal| Query::new(self.clone(), toy_vm::Task::of_goal(goal)))
+    }
+
+    /// The files that it was compiled from, as they were named then. For the command.
+    #[doc(hidden)]
+    pub fn source_files(&self) -> impl Iterator<Item = &Path> {
+        self.module().files.iter().filter(|file| file.role == FileRole::Program).map(|file| Path::new(&file.name))
     }
 
     pub(crate) fn catalogue(&self) -> &Catalogue {

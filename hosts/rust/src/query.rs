@@ -49,6 +49,12 @@ impl Query {
         self.task.kind == toy_bytecode::GoalKind::Perform
     }
 
+    /// For the command.
+    #[doc(hidden)]
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
     pub fn warnings(&self) -> &[Diagnostic] {
         self.program.warnings()
     }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use toy_bytecode::text::quoted;
 use toy_bytecode::{Associativity, Fixity, Module, Piece, SymbolId};
 
 use super::{Node, Term};
@@ -123,7 +124,7 @@ impl<'a> Printer<'a> {
                     || digits.starts_with('-') && matches!(context, Context::Argument);
                 let _ = if enclosed { write!(self.text, "({digits})") } else { self.text.write_str(&digits) };
             }
-            Node::Char(character) => self.quote('\'', [character]),
+            Node::Char(character) => self.text.push_str(&quoted([character], '\'')),
             Node::Variable(number) => {
                 self.text.push_str(self.variables.get(number as usize).map_or("_", String::as_str))
             }
@@ -182,7 +183,7 @@ impl<'a> Printer<'a> {
 
     fn list(&mut self, index: usize) {
         if let Some(text) = self.whole.text_at(index) {
-            return self.quote('"', text.chars());
+            return self.text.push_str(&quoted(text.chars(), '"'));
         }
         self.jobs.extend([Job::Text("["), Job::Term(index + 1, Context::Alone), Job::Tail(self.ends[index + 1])]);
     }
@@ -199,28 +200,5 @@ impl<'a> Printer<'a> {
             }
             _ => self.jobs.extend([Job::Text(" | "), Job::Term(index, Context::Alone), Job::Text("]")]),
         }
-    }
-
-    fn quote(&mut self, mark: char, characters: impl IntoIterator<Item = char>) {
-        const ESCAPED: [(char, char); 10] = [
-            ('\\', '\\'),
-            ('\n', 'n'),
-            ('\r', 'r'),
-            ('\t', 't'),
-            ('\x0b', 'v'),
-            ('\x07', 'a'),
-            ('\x08', 'b'),
-            ('\x0c', 'f'),
-            ('\x1b', 'e'),
-            ('\x7f', 'd'),
-        ];
-        self.text.push(mark);
-        for character in characters {
-            match ESCAPED.iter().chain(&[(mark, mark)]).find(|(raw, _)| *raw == character) {
-                Some(&(_, letter)) => self.text.extend(['\\', letter]),
-                None => self.text.push(character),
-            }
-        }
-        self.text.push(mark);
     }
 }

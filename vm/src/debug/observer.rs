@@ -104,16 +104,17 @@ impl Machine {
 
     /// Input or output that a replay does not do again.
     #[cold]
-    pub(crate) fn io_once(&mut self, primitive: Primitive, first: Word, second: Word) -> Outcome<Word> {
+    pub(crate) fn io_once(&mut self, primitive: Primitive, arguments: [Word; 4]) -> Outcome<Word> {
         // Reading a number may bind it, which a replay must do too.
         match primitive {
-            Primitive::Open => self.known_int(second)?,
-            _ => self.known_int(first)?,
+            Primitive::Open => self.known_int(arguments[1])?,
+            Primitive::PutAt => self.known_int(arguments[1]).and(self.known_int(arguments[2]))?,
+            _ => self.known_int(arguments[0])?,
         };
         let recorded = self.observer.as_ref().and_then(|it| it.results.get(it.results_used).copied());
         self.effects += u64::from(recorded.is_some());
         // No result has an address, so none is moved by the collector.
-        let result = recorded.map_or_else(|| self.io_primitive(primitive, first, second), Ok)?;
+        let result = recorded.map_or_else(|| self.io_primitive(primitive, arguments), Ok)?;
         if let Some(observer) = &mut self.observer {
             observer.results.extend(recorded.is_none().then_some(result));
             observer.results_used += 1;

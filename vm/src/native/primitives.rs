@@ -84,8 +84,10 @@ impl Machine {
             Within | Member | IsIntVariable | Ranges | IntLimit | Degree | Neighbours | Statistic => {
                 self.finite_domain_primitive(primitive, a, b)?
             }
-            Open | Close | Put | Get | AtEnd if self.observer.is_some() => self.io_once(primitive, a, b)?,
-            Open | Close | Put | Get | AtEnd => self.io_primitive(primitive, a, b)?,
+            Open | Close | Put | PutAt | Get | GetOfLine | AtEnd => match self.observer {
+                Some(_) => self.io_once(primitive, arguments)?,
+                None => self.io_primitive(primitive, arguments)?,
+            },
             AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality
             | Lex | Maximum | Minimum => self.global(primitive, arguments)?,
             _ => self.arithmetic(primitive, &arguments[..primitive.arity()])?,

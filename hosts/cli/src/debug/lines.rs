@@ -3,13 +3,13 @@
 use std::io::{self, IsTerminal};
 
 use toy::stepper::{Arrival, EventKind, Stepper};
-use toy::{Cancel, Console, Options, Query};
+use toy::{Cancel, Options, Query};
 
 use super::command::{self, Pane};
 use super::session::{Reply, Row, STORES, Session, located};
 use crate::output::Output;
 use crate::report::{self, Status};
-use crate::{Outcome, stopping, text, trace};
+use crate::{Outcome, input, stopping, text, trace};
 
 /// How many lines of source or bytecode are listed on each side of the current one.
 const CONTEXT: usize = 5;
@@ -27,11 +27,11 @@ pub fn run(query: &Query, options: Options) -> Outcome {
 fn converse(session: &mut Session, output: &Output) -> Outcome {
     let mut status = Status::Done;
     loop {
+        output.flush()?;
         if io::stdin().is_terminal() {
-            output.flush()?;
             eprint!("(toy) ");
         }
-        let line = output.read_line()?;
+        let line = input::command()?;
         if line.is_empty() {
             return Ok(status);
         }

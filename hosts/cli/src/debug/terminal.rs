@@ -11,8 +11,7 @@ use ratatui::crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen,
 use ratatui::crossterm::{cursor, execute, style};
 use toy::{Cancel, Console};
 
-use crate::report::Status;
-use crate::text;
+use crate::{signals, stopping, text};
 
 /// How much of what the program printed is kept.
 const MOST_OUTPUT: usize = 1 << 20;
@@ -26,12 +25,11 @@ impl Terminal {
             restore();
             report_panic(panic);
         }));
-        // Without a handler the signal still ends the process.
-        let _ = ctrlc::set_handler(|| {
+        signals::on_any(|| {
             // Holding the lock keeps the screen from being drawn again.
             let _screen = io::stdout().lock();
             restore();
-            std::process::exit(Status::Interrupted as i32);
+            stopping::exit_interrupted();
         });
         let this = Self(ratatui::Terminal::new(CrosstermBackend::new(io::stdout()))?);
         terminal::enable_raw_mode()?;

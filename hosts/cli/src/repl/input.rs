@@ -1,7 +1,7 @@
 //! Lines from a terminal, with editing and history, or from a pipe, with neither prompts nor echo.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
@@ -10,8 +10,9 @@ use rustyline::{CompletionType, Config, Editor};
 use toy::Program;
 
 use super::completion::Completion;
-use crate::Outcome;
+use super::editing;
 use crate::report::Failure;
+use crate::{Outcome, input};
 
 const QUESTION: &str = "more? (y/n/a) [y] ";
 const HISTORY_LINES: usize = 1000;
@@ -51,6 +52,9 @@ impl Reply {
 impl Input {
     pub fn new() -> Self {
         let editor = io::stdin().is_terminal().then(editor).and_then(Result::ok);
+        if editor.is_some() {
+            editing::guard_terminal();
+        }
         Self { editor, waiting: VecDeque::new(), ignores_replies: false }
     }
 
@@ -99,11 +103,10 @@ impl Input {
         }
         let unreadable = |error: &dyn std::error::Error| Failure::Usage(format!("cannot read the input: {error}"));
         let Some(editor) = &mut self.editor else {
-            let mut bytes = Vec::new();
-            io::stdin().lock().read_until(b'\n', &mut bytes).map_err(|error| unreadable(&error))?;
-            return Ok(if bytes.is_empty() { Typed::End } else { Typed::Line(decode(bytes)) });
+            let line = input::command().map_err(|error| unreadable(&error))?;
+            return Ok(if line.is_empty() { Typed::End } else { Typed::Line(line) });
         };
-        match editor.readline(prompt) {
+        match editing::read_line(editor, prompt) {
             Ok(text) => {
                 self.waiting.extend(text.lines().map(String::from));
                 Ok(Typed::Line(self.waiting.pop_front().unwrap_or_default()))
@@ -138,9 +141,4 @@ fn history_file() -> Option<PathBuf> {
         Some(file) => (!file.is_empty()).then(|| file.into()),
         None => Some(std::env::home_dir()?.join(".toy_history")),
     }
-}
-
-/// As for source files, what is not UTF-8 is Latin-1.
-fn decode(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect())
 }

@@ -1,11 +1,11 @@
-//! Ctrl-C stops the goal, and not the session.
+//! Ctrl-C stops the goal, and not the session. Other signals end the session, once its files are written.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use toy::Cancel;
 
-use crate::report::Status;
+use crate::{signals, stopping};
 
 pub struct Interrupt {
     token: Cancel,
@@ -17,9 +17,10 @@ impl Interrupt {
     pub fn watch(is_terminal: bool) -> Self {
         let interrupt = Self { token: Cancel::new(), is_searching: Arc::default() };
         let (token, is_searching) = (interrupt.token.clone(), interrupt.is_searching.clone());
-        on_ctrl_c(move || {
+        signals::on_termination(|end| stopping::WRITES.finish_and_then(end));
+        signals::on_ctrl_c(move || {
             if !is_terminal && !is_searching.load(Ordering::SeqCst) {
-                std::process::exit(Status::Interrupted as i32);
+                stopping::exit_interrupted();
             }
             token.cancel();
         });
@@ -37,17 +38,4 @@ impl Interrupt {
         self.is_searching.store(false, Ordering::SeqCst);
         result
     }
-}
-
-/// `ctrlc` would also catch the signals that should end the session.
-#[cfg(unix)]
-fn on_ctrl_c(handler: impl Fn() + Send + 'static) {
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT]) {
-        std::thread::spawn(move || signals.forever().for_each(|_| handler()));
-    }
-}
-
-#[cfg(not(unix))]
-fn on_ctrl_c(handler: impl Fn() + Send + 'static) {
-    let _ = ctrlc::set_handler(handler);
 }

@@ -2,6 +2,7 @@
 
 mod command;
 mod completion;
+mod editing;
 mod input;
 mod interrupt;
 mod screen;
@@ -161,6 +162,7 @@ impl Session {
     fn compile(&self, file: &Path) -> Outcome<()> {
         let (program, output) = (Program::load(file)?, file.with_extension("tbc"));
         report::warnings(program.warnings());
+        files::spare_sources(program.source_files(), &output)?;
         files::replace(&output, &program.to_bytecode())?;
         self.confirm(&format!("wrote {}", output.display()))
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustyline::error::ReadlineError;
 use toy::{Cancel, Console};
 
+use super::editing;
 use crate::output::Output;
 
 /// Of an unfinished line, no more than this many bytes are kept.
@@ -62,7 +63,7 @@ impl Console for Screen {
         }
         self.output.flush()?;
         let prompt = std::mem::take(&mut *self.unfinished());
-        match rustyline::DefaultEditor::new().and_then(|mut editor| editor.readline(&prompt)) {
+        match rustyline::DefaultEditor::new().and_then(|mut editor| editing::read_line(&mut editor, &prompt)) {
             Ok(line) => Ok(line + "\n"),
             Err(ReadlineError::Eof) => Ok(String::new()),
             Err(error) => {
@@ -72,5 +73,9 @@ impl Console for Screen {
                 Err(io::Error::other(error))
             }
         }
+    }
+
+    fn write_out(&self) -> io::Result<()> {
+        self.output.flush()
     }
 }

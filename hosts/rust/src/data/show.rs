@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use toy_bytecode::text::quoted;
+
 use super::Value;
 
 enum Job<'a> {
@@ -77,8 +79,8 @@ impl Value {
         match self {
             Self::Number(number) => write!(f, "{number}"),
             Self::Bool(truth) => write!(f, "{truth}"),
-            Self::Char(character) => quote(f, '\'', character.encode_utf8(&mut [0; 4])),
-            Self::Text(text) => quote(f, '"', text),
+            Self::Char(character) => f.write_str(&quoted([*character], '\'')),
+            Self::Text(text) => f.write_str(&quoted(text.chars(), '"')),
             Self::Variable(text) | Self::Expression(text) => f.write_str(text),
             Self::List(parts) | Self::Tuple(parts) => {
                 let [opening, closing] = if matches!(self, Self::List(_)) { ["[", "]"] } else { ["(", ")"] };
@@ -92,18 +94,4 @@ impl Value {
             }
         }
     }
-}
-
-fn quote(f: &mut fmt::Formatter<'_>, mark: char, text: &str) -> fmt::Result {
-    f.write_char(mark)?;
-    for character in text.chars() {
-        match character {
-            '\n' => f.write_str("\\n")?,
-            '\r' => f.write_str("\\r")?,
-            '\t' => f.write_str("\\t")?,
-            _ if character == mark || character == '\\' => write!(f, "\\{character}")?,
-            _ => f.write_char(character)?,
-        }
-    }
-    f.write_char(mark)
 }
