@@ -4,6 +4,7 @@
 
 pub mod fd;
 mod linear;
+pub mod lp;
 mod number;
 pub mod real;
 mod stop;
