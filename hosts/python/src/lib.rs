@@ -2,6 +2,7 @@
 
 mod errors;
 mod jobs;
+mod limits;
 mod options;
 mod program;
 mod search;
@@ -12,7 +13,7 @@ mod _native {
     #[pymodule_export]
     use crate::jobs::{Jobs, Worker};
     #[pymodule_export]
-    use crate::options::Cancel;
+    use crate::options::{Cancel, Settings};
     #[pymodule_export]
     use crate::program::{Program, Query};
     #[pymodule_export]

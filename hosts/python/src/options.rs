@@ -2,12 +2,14 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use toy::{Options, Projections, Search};
+
+use crate::limits::Limits;
 
 /// Stops queries from another thread.
 #[pyclass(frozen, module = "toy")]
@@ -53,7 +55,42 @@ impl toy::Console for Streams {
     }
 }
 
-pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Options> {
+/// Its time runs from when it is made, which is before the inputs are read.
+#[pyclass(frozen, module = "toy._native")]
+pub struct Settings {
+    options: Options,
+    limits: Limits,
+}
+
+#[pymethods]
+impl Settings {
+    #[new]
+    fn new(keywords: &Bound<PyDict>, count_only: bool) -> PyResult<Self> {
+        let mut limits = Limits::default();
+        let options = from_keywords(keywords, &mut limits)?.count_only(count_only);
+        Ok(Self { options, limits })
+    }
+}
+
+impl Settings {
+    pub fn limits(&self) -> Limits {
+        self.limits.clone()
+    }
+
+    /// For a search that begins now.
+    pub fn options(&self) -> Options {
+        let mut options = self.options.clone().max_steps(self.limits.max_steps).max_memory(self.limits.max_memory);
+        if let Some(deadline) = self.limits.deadline {
+            options = options.timeout(deadline.saturating_duration_since(Instant::now()));
+        }
+        if let Some(cancel) = &self.limits.cancel {
+            options = options.cancel(cancel);
+        }
+        options
+    }
+}
+
+fn from_keywords(keywords: &Bound<PyDict>, limits: &mut Limits) -> PyResult<Options> {
     let (mut options, mut streams) = (Options::new().cancel_when(crate::search::signal_was_raised), Streams::default());
     for (key, value) in keywords {
         let key: &str = key.extract()?;
@@ -64,15 +101,16 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Options> {
             "timeout" => {
                 let seconds = value.extract::<f64>().ok().filter(|seconds| *seconds >= 0.0);
                 let seconds = seconds.ok_or_else(|| refused("a number of at least 0"))?;
-                options = options.timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+                limits.deadline =
+                    Duration::try_from_secs_f64(seconds).ok().and_then(|it| Instant::now().checked_add(it));
             }
-            "max_steps" => options = options.max_steps(whole()?),
-            "max_memory" => options = options.max_memory(whole()?.try_into().unwrap_or(usize::MAX)),
+            "max_steps" => limits.max_steps = whole()?,
+            "max_memory" => limits.max_memory = whole()?.try_into().unwrap_or(usize::MAX),
             "threads" => {
                 let count = value.extract::<u16>().ok().filter(|&count| count > 0);
                 options = options.threads(count.ok_or_else(|| refused("a whole number from 1 to 65535"))?.into());
             }
-            "cancel" => options = options.cancel(&value.cast::<Cancel>()?.get().0),
+            "cancel" => limits.cancel = Some(value.cast::<Cancel>()?.get().0.clone()),
             "files" => options = options.allow_files(value.extract().map_err(|_| refused("True or False"))?),
             "stdin" => streams.stdin = Some(value.unbind()),
             "stdout" => streams.stdout = Some(value.unbind()),

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyMapping, PyTuple};
+use pyo3::types::{PyMapping, PyTuple};
 use toy::Value;
 
-use crate::errors::{OrRaise, diagnostics, input_error};
+use crate::errors::{HostFailure, OrRaise, diagnostics, input_error};
 use crate::jobs::Jobs;
-use crate::options;
+use crate::limits::{Allowance, Limits};
+use crate::options::Settings;
 use crate::search::Search;
 use crate::values::{from_python, to_python};
 
@@ -56,17 +57,22 @@ impl Program {
         }
     }
 
-    fn call(&self, name: &str, arguments: &Bound<PyTuple>) -> PyResult<Query> {
-        let values = arguments.iter().map(from_python).collect::<PyResult<Vec<_>>>()?;
+    fn call(&self, name: &str, arguments: &Bound<PyTuple>, settings: &Settings) -> PyResult<Query> {
+        let mut allowance = Allowance::new(settings.limits());
+        let values =
+            arguments.iter().map(|argument| from_python(argument, &mut allowance)).collect::<PyResult<Vec<_>>>()?;
         self.0.call(name, &values).map(Query).or_raise(arguments.py())
     }
 }
 
-fn call_back(function: &Bound<PyAny>, arguments: &[Value]) -> PyResult<Option<Value>> {
-    let py = function.py();
-    let arguments = arguments.iter().map(|argument| to_python(py, argument)).collect::<PyResult<Vec<_>>>()?;
-    let result = function.call1(PyTuple::new(py, arguments)?)?;
-    if result.is_none() { Ok(None) } else { from_python(result).map(Some) }
+fn call_back(function: &Bound<PyAny>, arguments: &[Value]) -> Result<Option<Value>, HostFailure> {
+    let (py, mut allowance) = (function.py(), Allowance::new(Limits::current()));
+    let mut call = || {
+        let arguments = arguments.iter().map(|argument| to_python(py, argument)).collect::<PyResult<Vec<_>>>()?;
+        let result = function.call1(PyTuple::new(py, arguments)?)?;
+        if result.is_none() { Ok(None) } else { from_python(result, &mut allowance).map(Some) }
+    };
+    call().map_err(if allowance.is_spent() { HostFailure::Limit } else { HostFailure::Raised })
 }
 
 #[pyclass(frozen, module = "toy._native")]
@@ -74,23 +80,23 @@ pub struct Query(toy::Query);
 
 #[pymethods]
 impl Query {
-    fn bind(&self, inputs: Option<&Bound<PyMapping>>) -> PyResult<Self> {
+    fn bind(&self, inputs: Option<&Bound<PyMapping>>, settings: &Settings) -> PyResult<Self> {
         let Some(inputs) = inputs else { return Ok(Self(self.0.clone())) };
+        let mut allowance = Allowance::new(settings.limits());
         let convert = |item: Bound<PyAny>| {
             let (name, value): (String, Bound<PyAny>) = item.extract()?;
-            Ok((name, from_python(value)?))
+            Ok((name, from_python(value, &mut allowance)?))
         };
         let values = inputs.items()?.iter().map(convert).collect::<PyResult<Vec<_>>>()?;
         self.0.bind_all(values.iter().map(|(name, value)| (name.as_str(), value))).map(Self).or_raise(inputs.py())
     }
 
-    fn search(&self, options: &Bound<PyDict>, count_only: bool) -> PyResult<Search> {
-        Ok(Search::new(self.0.answers_with(&options::from_keywords(options)?.count_only(count_only))))
+    fn search(&self, settings: &Settings) -> Search {
+        Search::new(self.0.answers_with(&settings.options()), settings.limits())
     }
 
-    fn split(&self, options: &Bound<PyDict>, count_only: bool, workers: &Bound<PyAny>) -> PyResult<(Search, Jobs)> {
-        let (answers, jobs) =
-            self.0.split(&options::from_keywords(options)?.count_only(count_only), workers.extract()?);
-        Ok((Search::new(answers), Jobs(jobs)))
+    fn split(&self, settings: &Settings, workers: usize) -> (Search, Jobs) {
+        let (answers, jobs) = self.0.split(&settings.options(), workers);
+        (Search::new(answers, settings.limits()), Jobs(jobs))
     }
 }

@@ -11,6 +11,7 @@ use pyo3::types::{PyDict, PyTuple};
 use toy::Progress;
 
 use crate::errors::OrRaise;
+use crate::limits::Limits;
 use crate::values::to_python;
 
 /// Taking the GIL from a busy thread costs about 5 ms, so this is well above that.
@@ -38,7 +39,10 @@ pub fn signal_was_raised() -> bool {
 }
 
 #[pyclass(frozen, module = "toy._native")]
-pub struct Search(Mutex<toy::Answers>);
+pub struct Search {
+    answers: Mutex<toy::Answers>,
+    limits: Limits,
+}
 
 /// The text of an answer, which is written only if it is asked for.
 #[pyclass(frozen, module = "toy._native")]
@@ -52,12 +56,12 @@ impl Text {
 }
 
 impl Search {
-    pub fn new(answers: toy::Answers) -> Self {
-        Self(Mutex::new(answers))
+    pub fn new(answers: toy::Answers, limits: Limits) -> Self {
+        Self { answers: Mutex::new(answers), limits }
     }
 
     fn answers(&self) -> PyResult<MutexGuard<'_, toy::Answers>> {
-        self.0.try_lock().map_err(|_| PyRuntimeError::new_err("these answers are already being searched for"))
+        self.answers.try_lock().map_err(|_| PyRuntimeError::new_err("these answers are already being searched for"))
     }
 }
 
@@ -70,12 +74,12 @@ impl Search {
             py.check_signals()?;
             // A host function may run a query of its own.
             let outer = LAST_CHECK.replace(Some(Instant::now()));
-            let progress = py.detach(|| search_a_while(answers));
+            let progress = self.limits.searching(|| py.detach(|| search_a_while(answers)));
             LAST_CHECK.set(outer);
             if let Some(raised) = RAISED.take() {
                 return Err(raised);
             }
-            match progress.or_raise(py)? {
+            match progress?.or_raise(py)? {
                 Progress::Answer(answer) => return parts(py, answer).map(Some),
                 Progress::Done => return Ok(None),
                 _ => {}
@@ -86,7 +90,7 @@ impl Search {
     /// Searches or waits briefly. Gives what `next` does, or else whether the search goes on.
     fn advance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let answers = &mut *self.answers()?;
-        match py.detach(|| answers.advance(STEPS_BETWEEN_CLOCK_READINGS)).or_raise(py)? {
+        match self.limits.searching(|| py.detach(|| answers.advance(STEPS_BETWEEN_CLOCK_READINGS)))?.or_raise(py)? {
             Progress::Answer(answer) => parts(py, answer).map(Bound::into_any),
             progress => matches!(progress, Progress::Searching).into_bound_py_any(py),
         }

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{IntoPyDict, PyBool, PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple};
+use pyo3::types::{IntoPyDict, PyBool, PyBytes, PyFloat, PyInt, PyIterator, PyList, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 use toy::{Number, Value};
 
 use crate::errors::input_error;
+use crate::limits::Allowance;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -95,27 +96,84 @@ enum Head {
 
 enum Layer<'py> {
     Atom(Value),
-    Compound(Head, Vec<Object<'py>>),
+    Compound(Head, Parts<'py>),
+}
+
+enum Parts<'py> {
+    Held(std::vec::IntoIter<Object<'py>>),
+    /// They are made as they are asked for, perhaps without end.
+    Drawn(Bound<'py, PyIterator>),
+}
+
+impl<'py> Parts<'py> {
+    fn held(parts: Vec<Object<'py>>) -> Self {
+        Self::Held(parts.into_iter())
+    }
+
+    fn next(&mut self) -> PyResult<Option<Object<'py>>> {
+        match self {
+            Self::Held(parts) => Ok(parts.next()),
+            Self::Drawn(parts) => parts.next().transpose(),
+        }
+    }
 }
 
 /// An object whose parts are being converted.
 struct Open<'py> {
     object: Object<'py>,
     head: Head,
-    waiting: std::vec::IntoIter<Object<'py>>,
+    waiting: Parts<'py>,
     done: Vec<Value>,
+    /// Whether it is drawn, or within something that is.
+    is_drawn: bool,
 }
 
-pub fn from_python(mut object: Object) -> PyResult<Value> {
-    let (mut open, mut addresses) = (Vec::<Open>::new(), HashSet::new());
+impl Layer<'_> {
+    /// What is drawn is charged all that it takes here. The rest is the caller's own, and is charged the least that
+    /// the machine will need for it.
+    fn bytes(&self, is_drawn: bool) -> usize {
+        /// With an iterator's own share.
+        const OPEN: usize = 256;
+        const ALLOCATION: usize = 48;
+        let inner = match self {
+            Self::Atom(Value::Text(text)) => text.len(),
+            Self::Atom(Value::Number(number)) if number.to_i64().is_none() => {
+                let length = |part: Number| part.to_le_bytes().map_or(0, |bytes| bytes.len());
+                number.to_fraction().map_or(0, |(above, below)| length(above) + length(below))
+            }
+            _ => 0,
+        };
+        match self {
+            _ if !is_drawn => size_of::<u64>() + inner,
+            Self::Compound(_, Parts::Drawn(_)) => OPEN,
+            Self::Atom(Value::Number(_) | Value::Bool(_)) if inner == 0 => size_of::<Value>(),
+            _ => size_of::<Value>() + ALLOCATION + inner,
+        }
+    }
+}
+
+pub fn from_python(mut object: Object, allowance: &mut Allowance) -> PyResult<Value> {
+    const HELD_BETWEEN_LOOKS: usize = 256;
+    let py = object.py();
+    let (mut open, mut addresses, mut count) = (Vec::<Open>::new(), HashSet::new(), 0usize);
     loop {
-        let mut finished = match outermost_layer(&object)? {
+        let (layer, is_drawn) = (outermost_layer(&object)?, open.last().is_some_and(|outer| outer.is_drawn));
+        allowance.take(py, layer.bytes(is_drawn))?;
+        count = count.wrapping_add(1);
+        if is_drawn {
+            allowance.draw(py)?;
+        } else if count.is_multiple_of(HELD_BETWEEN_LOOKS) {
+            allowance.look(py)?;
+        }
+        let mut finished = match layer {
             Layer::Atom(value) => Some(value),
             Layer::Compound(..) if !addresses.insert(object.as_ptr()) => {
-                return Err(input_error(object.py(), "a value that contains itself cannot be passed to TOY"));
+                return Err(input_error(py, "a value that contains itself cannot be passed to TOY"));
             }
-            Layer::Compound(head, parts) => {
-                open.push(Open { object, head, done: Vec::with_capacity(parts.len()), waiting: parts.into_iter() });
+            Layer::Compound(head, waiting) => {
+                let (length, is_drawn) =
+                    if let Parts::Held(parts) = &waiting { (parts.len(), is_drawn) } else { (0, true) };
+                open.push(Open { object, head, waiting, done: Vec::with_capacity(length), is_drawn });
                 None
             }
         };
@@ -127,7 +185,7 @@ pub fn from_python(mut object: Object) -> PyResult<Value> {
             }
             let mut innermost = open.pop().expect("an object that is not finished is open");
             innermost.done.extend(finished);
-            if let Some(next) = innermost.waiting.next() {
+            if let Some(next) = innermost.waiting.next()? {
                 open.push(innermost);
                 break next;
             }
@@ -146,6 +204,9 @@ fn outermost_layer<'py>(object: &Object<'py>) -> PyResult<Layer<'py>> {
         return Ok(layer);
     }
     let simplified = simplify(object.py())?.call1((object,))?;
+    if let Ok(items) = simplified.cast::<PyIterator>() {
+        return Ok(Layer::Compound(Head::List, Parts::Drawn(items.clone())));
+    }
     simple_layer(&simplified)?.ok_or_else(|| input_error(object.py(), "the value cannot be passed to TOY"))
 }
 
@@ -158,18 +219,19 @@ fn simple_layer<'py>(object: &Object<'py>) -> PyResult<Option<Layer<'py>>> {
     } else if let Ok(truth) = object.cast::<PyBool>() {
         atom(truth.is_true().into())
     } else if let Ok(list) = object.cast::<PyList>() {
-        Ok(Some(Layer::Compound(Head::List, list.iter().collect())))
+        Ok(Some(Layer::Compound(Head::List, Parts::held(list.iter().collect()))))
     } else if !object.is_exact_instance_of::<PyString>() && object.get_type().is_subclass(enum_class(py)?)? {
         // A member of an enumeration may be a string or a tuple too.
         Ok(None)
     } else if let Ok(text) = object.cast::<PyString>() {
         atom(text.to_str()?.into())
     } else if let Ok(tuple) = object.cast::<PyTuple>() {
-        Ok(Some(Layer::Compound(Head::Tuple, tuple.iter().collect())))
+        Ok(Some(Layer::Compound(Head::Tuple, Parts::held(tuple.iter().collect()))))
     } else if let Ok(double) = object.cast::<PyFloat>() {
         atom(double.value().into())
     } else if object.is_instance(constructor_class(py)?)? {
-        Ok(Some(Layer::Compound(Head::Constructor(name()?), object.getattr(intern!(py, "arguments"))?.extract()?)))
+        let arguments = Parts::held(object.getattr(intern!(py, "arguments"))?.extract()?);
+        Ok(Some(Layer::Compound(Head::Constructor(name()?), arguments)))
     } else if object.is_instance(variable_class(py)?)? {
         atom(Value::Variable(name()?))
     } else if object.is_instance(fraction_class(py)?)? {

@@ -6,7 +6,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 from typing import Any
 
@@ -120,6 +120,39 @@ def test_processes() -> None:
 
 def test_dask_optimises(client: Client) -> None:
     assert [answer["Ms"] for answer in PROGRAM.solve("golomb 8 Ms", executor=client)] == [[0, 1, 4, 9, 15, 22, 32, 34]]
+
+
+def test_equal_searches_on_the_executor_of_a_client_share_no_task(
+    client: Client, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    submit, keys = client.submit, []
+
+    def submit_and_note(*arguments: Any, **keywords: Any) -> Any:
+        future = submit(*arguments, **keywords)
+        keys.append(future.key)
+        return future
+
+    monkeypatch.setattr(client, "submit", submit_and_note)
+    dropped, kept = (PROGRAM.solve("slow X", executor=client.get_executor()) for _ in range(2))
+    assert xs(itertools.islice(dropped, 20)) == xs(itertools.islice(kept, 20)) == list(range(20))
+    del dropped
+    assert xs(kept) == list(range(20, 64))
+    assert len(set(keys)) == len(keys) > 2
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("wrap", [lambda client: client, Client.get_executor], ids=["client", "get_executor"])
+def test_a_search_may_outlive_its_client(client: Client, wrap: Any, caplog: pytest.LogCaptureFixture) -> None:
+    with Client(client.scheduler.address, set_as_default=False) as brief:
+        dropped, asked = (PROGRAM.solve("slow X, X > 20, spin // true", executor=wrap(brief)) for _ in range(2))
+        for answers in dropped, asked:
+            while not answers._search._pool._futures:
+                answers._search._search.advance()
+                answers._search._pool.top_up()
+    del dropped, answers
+    with pytest.raises(CancelledError):
+        next(asked)
+    assert "exception calling callback" not in caplog.text
 
 
 def test_dask_loses_a_worker_and_no_answer(client: Client, monkeypatch: pytest.MonkeyPatch) -> None:

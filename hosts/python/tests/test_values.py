@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy
 import pytest
 
 import toy
@@ -106,3 +107,9 @@ def test_a_cycle_is_refused_but_sharing_is_not():
     shared.append(shared)
     with pytest.raises(toy.InputError, match="contains itself"):
         echo(shared)
+
+
+def test_numpy_values_are_taken():
+    assert echo(numpy.True_) is True
+    assert echo(numpy.array([[1, 5], [7, 2]]) > 4) == [[False, True], [True, False]]
+    assert echo((numpy.array(3), numpy.int8(4), numpy.float32(0.5), numpy.str_("a"))) == (3, 4, 0.5, "a")

@@ -26,7 +26,7 @@ class Options(TypedDict, total=False):
     """The keywords of a query. By default it has no console, no files, and no limit but 2 GiB of memory."""
 
     timeout: float | None
-    """In seconds, for all the answers together."""
+    """In seconds, for reading the inputs and finding all the answers."""
     max_steps: int | None
     max_memory: int | None
     """In bytes."""
@@ -72,19 +72,20 @@ class Program:
         `inputs` gives values to variables of the goal, and they are checked against their types. Answers leave an input
         out, unless it has variables in it. A goal that was used lately is not compiled again.
         """
-        return Answers(search(self._goal(goal).bind(inputs), options, False), self._functions)
+        return Answers(search(functools.partial(self._goal(goal).bind, inputs), options, False), self._functions)
 
     def count(
         self, goal: str | None = None, inputs: Mapping[str, Any] | None = None, **options: Unpack[Options]
     ) -> int:
         """How many answers `solve` would give. It does not build them."""
-        answers = Answers(search(self._goal(goal).bind(inputs), options, True), self._functions)
+        answers = Answers(search(functools.partial(self._goal(goal).bind, inputs), options, True), self._functions)
         next(answers, None)
         return answers.statistics.answers
 
     def call(self, function: str, /, *arguments: Any, **options: Unpack[Options]) -> Answers:
         """Evaluates one of the program's functions on all the arguments of its type. Each answer has a `value`."""
-        return Answers(search(self._native.call(function, arguments), options, False), self._functions)
+        bind = functools.partial(self._native.call, function, arguments)
+        return Answers(search(bind, options, False), self._functions)
 
 
 def compile(source: str, *, functions: Functions | None = None) -> Program:

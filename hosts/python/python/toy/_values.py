@@ -3,6 +3,7 @@
 import dataclasses
 import numbers
 import operator
+import sys
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
@@ -48,11 +49,15 @@ def simplify(value: Any) -> object:
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real):
         return float(value)
+    # Its Booleans are no numbers, and an array without axes is one value. Whoever has either has imported it.
+    numpy = sys.modules.get("numpy")
+    if numpy and (isinstance(value, numpy.bool_) or (type(value) is numpy.ndarray and value.ndim == 0)):
+        return value.item()
     if dataclasses.is_dataclass(value) and not isinstance(value, type | Expression):
         return tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, Mapping):
-        return list(value.items())
+        return iter(value.items())
     # The order of a set would change the order of the answers from run to run.
     if isinstance(value, Iterable) and not isinstance(value, Set):
-        return list(value)
+        return iter(value)
     raise InputError(f"a value of type `{type(value).__name__}` cannot be passed to TOY")

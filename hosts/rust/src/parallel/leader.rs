@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use toy_solvers::Watchdog;
-use toy_vm::{Answer, Fault, Machine, Path, Solution, Statistics, Status};
+use toy_vm::{Answer, Fault, FaultKind, Machine, Path, Solution, Statistics, Status};
 
 use super::ledger::{Aim, Board, End};
 use super::threads::Threads;
@@ -45,6 +45,8 @@ pub(crate) struct Leader {
     preamble: u64,
     /// Once a job was stuck, only optimisations are shared, so that no work is thrown away time and again.
     splits_choices: bool,
+    /// The process in which it last ran.
+    process: u32,
 }
 
 /// While there are jobs.
@@ -81,15 +83,30 @@ impl Leader {
             repeats: 0,
             preamble: 0,
             splits_choices: true,
+            process: std::process::id(),
         })
     }
 
     pub fn run(&mut self, steps: u64) -> Result<Status, Fault> {
+        if self.is_orphaned() {
+            let message =
+                "a search that is shared among threads or jobs cannot go on after a fork; ask the query again";
+            return Err(Fault { kind: FaultKind::Error, message: message.into(), place: None });
+        }
         let status = self.advance(steps);
         if status.is_err() {
             self.end_round();
         }
         status
+    }
+
+    /// After a fork the child has none of the threads that work on the board, and one of them may have held its lock.
+    fn is_orphaned(&mut self) -> bool {
+        let process = std::process::id();
+        if self.round.is_none() && matches!(self.crew, Crew::Threads(_)) {
+            self.process = process;
+        }
+        self.process != process
     }
 
     pub fn take_answer(&mut self) -> Answer {
@@ -235,6 +252,9 @@ impl Leader {
 
 impl Drop for Leader {
     fn drop(&mut self) {
+        if self.is_orphaned() {
+            return std::mem::forget((self.round.take(), self.board.clone()));
+        }
         self.end_round();
     }
 }
