@@ -1,4 +1,4 @@
-//! The passes in their order: load, declare, resolve, infer, elaborate, generate.
+//! The passes in their order: load, declare, resolve, infer, look for traps, elaborate, generate.
 
 use bumpalo::Bump;
 use hashbrown::HashSet;
@@ -13,7 +13,7 @@ use crate::resolve::term::{Function, TermKind};
 use crate::source::Span;
 use crate::syntax::tree::Name;
 use crate::types::{Head, Node, Numbering, Printer, Scheme, Ty};
-use crate::{elaborate, infer, limits, resolve, syntax};
+use crate::{elaborate, infer, limits, placeholders, resolve, syntax, traps};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Query<'a> {
@@ -106,7 +106,7 @@ impl<'a> Compiler<'a> {
     fn program(&mut self, source: Source) -> Option<()> {
         let declarations = load::load(&mut self.program, source)?;
         self.program.open_library();
-        self.program.declare(&declarations);
+        self.program.declare(&placeholders::set_aside(&self.program, declarations));
         self.check_reached();
         Some(())
     }
@@ -185,6 +185,7 @@ impl<'a> Compiler<'a> {
         if !self.is_sound() {
             return None;
         }
+        traps::check(&mut self.program, &self.functions);
         let mut bodies = vec![None; self.program.module.symbols.len()];
         let mut depth = 0;
         for function in std::mem::take(&mut self.functions) {

@@ -13,10 +13,12 @@ mod library;
 pub mod limits;
 mod load;
 mod names;
+mod placeholders;
 mod problem;
 mod resolve;
 mod source;
 mod syntax;
+mod traps;
 mod types;
 
 pub use diagnostic::{Diagnostic, Severity, render_at};

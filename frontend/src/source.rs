@@ -11,7 +11,7 @@ pub fn decode_source(bytes: &[u8]) -> String {
 }
 
 /// A range of bytes in the one sequence that all files of a compilation form.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -79,6 +79,11 @@ impl File<'_> {
             }
             LineMap { starts, continuations }
         })
+    }
+
+    /// Whether it is the program's own file, and not one that is included.
+    pub fn is_first(&self) -> bool {
+        self.index == 0
     }
 
     pub fn place(&self, span: Span) -> Place {

@@ -183,6 +183,13 @@ fn wrong_usage_is_status_2() {
 }
 
 #[test]
+fn no_example_gets_a_warning() {
+    for file in crate::toy_command::files_under(&crate::toy_command::root().join("examples"), "toy") {
+        printed(toy(["check".as_ref(), file.as_os_str()]));
+    }
+}
+
+#[test]
 fn the_assembly_example_runs() {
     assert_eq!(printed(toy(["run", "examples/queens.tasm", "--count"])), "4\n");
 }

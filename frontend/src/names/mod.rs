@@ -118,6 +118,27 @@ impl<'a> Program<'a> {
         self.own.symbols.keys().copied().chain(self.library.public_names())
     }
 
+    /// Its name, if it is the library's.
+    pub fn library_name(&self, id: SymbolId) -> Option<&str> {
+        let symbol = self.module.symbol(id);
+        (symbol.scope == Scope::Library).then_some(&symbol.name)
+    }
+
+    /// Whether the library has a public function or constructor of this name.
+    pub fn library_offers(&self, name: &str) -> bool {
+        matches!(name, ":" | "true" | "false") || self.library.entries.contains_key(name) && !is_private(name)
+    }
+
+    /// The name of the library's file that has this function.
+    pub fn library_file(&self, name: &str) -> Option<&str> {
+        let Entry::Function(section) = self.library.entries.get(name)? else { return None };
+        Some(&self.sources.file(section.whole())?.name)
+    }
+
+    pub fn library_offers_type(&self, name: &str) -> bool {
+        matches!(name, "int" | "real" | "char" | "bool" | "unit") || self.library.types.contains_key(name)
+    }
+
     pub fn library_fixity(&self, name: &str) -> Option<Fixity> {
         self.library.fixities.get(name).copied()
     }

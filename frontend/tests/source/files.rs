@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use toy_bytecode::FileRole;
+use toy_bytecode::{FileRole, Scope};
 use toy_frontend::{Compiled, Query, Source, compile, decode_source, library_source};
 
 use crate::{PLAIN, errors, module, refusal, verified};
@@ -55,4 +55,40 @@ fn text_includes_library_names_only() {
     for file in &module("include \"misc.toy\"").files[1..] {
         assert_eq!(toy_bytecode::checksum(library_source(&file.name).unwrap().as_bytes()), file.checksum);
     }
+}
+
+/// The names that a program defines, given what lies beside it.
+fn own_names(file: &str, text: &str) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join(file), text).unwrap();
+    let main = format!("include {file:?}\nf X :- domain [X] 0 9, X #> 1, labeling [ff] [X]");
+    fs::write(folder.path().join("main.toy"), main).unwrap();
+    let compiled = from_file(&folder.path().join("main.toy"));
+    assert_eq!(crate::rendered(&compiled.diagnostics), "");
+    verified(compiled).symbols.into_iter().filter(|it| it.scope == Scope::Program).map(|it| it.name).collect()
+}
+
+#[test]
+fn a_copy_of_the_originals_library_hides_nothing() {
+    let declarations = "infix 30 #>\ndata labelingType = ff | up\n(#>) :: int -> int -> bool\n\
+                        labeling :: [labelingType] -> [int] -> bool\n";
+    let copies = [
+        format!("{declarations}X #> Y = true\nlabeling Options Xs = true\nminimum Xs = 0\n"),
+        format!("{declarations}X #> Y = X #> Y\nlabeling Options Xs :- length Xs > 0\n"),
+        declarations.replace("(#>) ::", "primitive (#>) ::").replace("labeling ::", "primitive labeling ::"),
+        "data bool = true | false\nprimitive (+), (-) :: real -> real -> real\n".into(),
+        ["sum", "count", "element", "circuit", "exactly", "belongs", "subset", "inset", "indomain", "domain"]
+            .map(|name| format!("{name} X = stub [X]\n"))
+            .concat(),
+    ];
+    for (copy, file) in copies.iter().zip(["cflpfd.toy", "miscfd.toy", "cflpr.toy", "basic.toy", "./cflpfd.toy"]) {
+        assert_eq!(own_names(file, &format!("{copy}added = 1")), ["added", "f"], "{copy}");
+    }
+}
+
+#[test]
+fn real_rules_in_a_file_of_that_name_stay() {
+    assert_eq!(own_names("cflpfd.toy", "sum Xs = foldr (+) 0 Xs\nadded = 1"), ["sum", "added", "f"]);
+    assert_eq!(own_names("basic.toy", "id X = X\nsum Xs = foldr (+) 0 Xs"), ["id", "sum", "f"]);
+    assert_eq!(own_names("misc.toy", "length _ = 42"), ["length", "f"]);
 }

@@ -5,6 +5,7 @@ mod files;
 mod limits;
 mod queries;
 mod syntax;
+mod traps;
 mod types;
 
 use toy_bytecode::{Definition, Module};
