@@ -33,6 +33,7 @@ forms! {
     RealNotEqual "real_ne" 4
     RealAtMost "real_le" 4
     RealLess "real_lt" 4
+    RealTimes "real_times" 3
     Bridge "bridge" 2
     Member "member" 3
     Times "times" 3

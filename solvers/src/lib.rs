@@ -7,15 +7,13 @@ mod linear;
 pub mod lp;
 mod number;
 pub mod real;
+pub mod search;
 mod stop;
 mod store;
 
-pub use fd::{
-    Decision, Fd, Global, INFINITY, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, MAX_VALUE, Strategy, Test,
-    ValueChoice, VariableChoice,
-};
+pub use fd::{Decision, Fd, Global, INFINITY, IntLinear, IntOp, IntSet, IntTerm, IntVar, MAX_VALUE, Test};
 pub use linear::{Linear, Origin, Relation};
 pub use number::{ParseRationalError, Rational};
 pub use real::{RealLinear, RealVar, Reals};
-pub use stop::{Limit, Outcome, Stop, Watchdog};
-pub use store::{Conflict, Event, Mark, Projections, Residual, Rule, Statistics, Store, Unknown};
+pub use stop::{Gauge, Limit, Outcome, Stop, Watchdog};
+pub use store::{Conflict, Event, Mark, Projections, Reach, Residual, Rounding, Rule, Statistics, Store, Unknown};

@@ -58,3 +58,9 @@ pub struct Linear<Coefficient, Variable> {
     pub terms: Vec<(Coefficient, Variable)>,
     pub constant: Coefficient,
 }
+
+impl<Coefficient: Default, Variable> Default for Linear<Coefficient, Variable> {
+    fn default() -> Self {
+        Self { terms: Vec::new(), constant: Coefficient::default() }
+    }
+}

@@ -22,6 +22,13 @@ pub enum Stop {
     Limit(Limit),
 }
 
+impl Stop {
+    /// Whether it says only that no lower bound of an objective is known, which more constraints may change.
+    pub fn is_lack_of_bound(self) -> bool {
+        matches!(self, Self::UnboundedObjective | Self::UnboundedRelaxation | Self::NonLinearObjective)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
     Time,
@@ -30,6 +37,49 @@ pub enum Limit {
     /// One number or one constraint would be too large.
     Size,
     Cancelled,
+}
+
+/// Measures the memory that the process holds. It catches what the solvers do not count: the allocator's own waste, and
+/// their working space.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge {
+    read: fn() -> usize,
+    at_start: usize,
+    most: usize,
+    peak: usize,
+    next_reading: u64,
+}
+
+/// A step allocates far less than this, so between two readings the process grows by a small part of its limit.
+const BYTES_PER_STEP_BETWEEN_READINGS: usize = 1 << 13;
+
+/// Code is paged in as it first runs.
+const CODE_BYTES: usize = 2 << 20;
+
+impl Gauge {
+    /// For a run that counts at most `limit` bytes. The margin is for what it does not count.
+    pub fn new(read: fn() -> usize, limit: usize) -> Self {
+        let most = limit.saturating_add(limit / 16).saturating_add(CODE_BYTES);
+        Self { read, at_start: 0, most, peak: 0, next_reading: STEPS_BETWEEN_LOOKS }
+    }
+
+    /// Counts growth from now on.
+    pub fn started(self) -> Self {
+        Self { at_start: (self.read)(), ..self }
+    }
+
+    /// The most that it has grown, the present included.
+    pub fn peak(&self) -> usize {
+        self.peak.max((self.read)().saturating_sub(self.at_start))
+    }
+
+    fn is_exceeded(&mut self, steps: u64) -> bool {
+        if steps >= self.next_reading {
+            self.next_reading = steps + (self.most / BYTES_PER_STEP_BETWEEN_READINGS) as u64;
+            self.peak = self.peak();
+        }
+        self.peak > self.most
+    }
 }
 
 /// Counts work and enforces the limits of one run. Clones share the flag that cancels it.
@@ -44,6 +94,7 @@ pub struct Watchdog {
     pub max_steps: u64,
     /// The bytes that the solvers may hold.
     pub max_memory: usize,
+    pub gauge: Option<Gauge>,
     next_look: u64,
 }
 
@@ -60,6 +111,7 @@ impl Default for Watchdog {
             steps: 0,
             max_steps: u64::MAX,
             max_memory: usize::MAX,
+            gauge: None,
             next_look: 0,
         }
     }
@@ -81,6 +133,8 @@ impl Watchdog {
             Limit::Steps
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Limit::Time
+        } else if self.gauge.as_mut().is_some_and(|gauge| gauge.is_exceeded(self.steps)) {
+            Limit::Memory
         } else {
             self.next_look = (self.steps + STEPS_BETWEEN_LOOKS).min(self.max_steps.saturating_add(1));
             return Ok(());

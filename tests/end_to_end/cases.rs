@@ -40,7 +40,7 @@ macro_rules! folders {
     };
 }
 
-folders! { first language library machine fd real bridge limits }
+folders! { first language library machine fd real bridge limits truth }
 
 #[test]
 fn examples() {

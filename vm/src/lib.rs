@@ -5,6 +5,7 @@
 mod answer;
 mod checkpoint;
 pub mod debug;
+mod deepening;
 mod fault;
 mod host;
 mod interpreter;

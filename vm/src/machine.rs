@@ -6,14 +6,15 @@ use std::time::Instant;
 
 use hashbrown::HashMap;
 use toy_bytecode::{GoalKind, SymbolId};
-use toy_solvers::{Mark, Projections, Rational, Stop, Store, Unknown};
+use toy_solvers::{Gauge, Mark, Projections, Rational, Stop, Store, Unknown};
 
-use crate::checkpoint::Deepening;
+use crate::checkpoint::SolverSchedule;
 use crate::debug::{Observer, Sight};
+use crate::deepening::Deepening;
 use crate::fault::{Fault, Halt, Outcome};
 use crate::interpreter::{Exit, Scratch};
 use crate::memory::{Choice, Collector, FrameKind, Heap, Word};
-use crate::native::{Bag, Files, Native, Search};
+use crate::native::{Bag, Descent, Files, Native, Search};
 use crate::program::op::Target;
 use crate::program::{Program, target_of};
 use crate::split::{Sharing, gone_astray};
@@ -29,6 +30,7 @@ pub struct Options {
     pub max_memory: usize,
     pub cancelled: Arc<AtomicBool>,
     pub poll: Option<fn() -> bool>,
+    pub gauge: Option<Gauge>,
     /// Stop for no answer, and only count them.
     pub count_only: bool,
     /// Collect garbage at every chance.
@@ -51,6 +53,7 @@ impl Default for Options {
             max_memory: Self::DEFAULT_MAX_MEMORY,
             cancelled: Arc::default(),
             poll: None,
+            gauge: None,
             count_only: false,
             stress: false,
             host: Host::default(),
@@ -146,9 +149,10 @@ pub struct Machine {
     /// Steps left before the next checkpoint, out of `granted`.
     pub(crate) fuel: i64,
     pub(crate) granted: i64,
+    pub(crate) refueled_at: u64,
     pub(crate) heap_limit: usize,
     pub(crate) collector: Collector,
-    pub(crate) solver_bytes_after_collection: usize,
+    pub(crate) solver_schedule: SolverSchedule,
     pub(crate) deepening: Option<Deepening>,
 
     /// Entries of `pending` that the running native operation has woken.
@@ -161,6 +165,7 @@ pub struct Machine {
     pub(crate) fences: Vec<usize>,
     pub(crate) bags: Vec<Bag>,
     pub(crate) searches: Vec<Search>,
+    pub(crate) descents: Vec<Descent>,
     pub(crate) files: Files,
     /// The task's arguments and result, while an answer stands.
     pub(crate) answer: Option<[Word; 2]>,
@@ -195,6 +200,7 @@ impl Machine {
         store.watchdog.max_memory = options.max_memory;
         store.watchdog.cancelled = options.cancelled.clone();
         store.watchdog.poll = options.poll;
+        store.watchdog.gauge = options.gauge.map(Gauge::started);
         let mut machine = Self {
             registers: program.register_file.clone(),
             heap: Heap::with_constants(&program.constants),
@@ -212,14 +218,16 @@ impl Machine {
             site: 0,
             fuel: 0,
             granted: 0,
+            refueled_at: 0,
             collector: Collector::default(),
-            solver_bytes_after_collection: 0,
+            solver_schedule: SolverSchedule::default(),
             woken: Vec::new(),
             pending_allowance: 0,
             watched: HashMap::new(),
             fences: Vec::new(),
             bags: Vec::new(),
             searches: Vec::new(),
+            descents: Vec::new(),
             files: Files::default(),
             answer: None,
             observer: None,
@@ -312,7 +320,7 @@ impl Machine {
                 self.follow_depth();
                 return Ok(Status::Answer);
             }
-            if self.fuel < 0 || self.heap.top() > self.heap_limit {
+            if self.is_checkpoint_due() || self.is_collection_due() {
                 self.checkpoint(last_step)?;
                 if self.steps() >= last_step {
                     return Ok(Status::Paused);
@@ -345,6 +353,11 @@ impl Machine {
     }
 
     pub(crate) fn take_answer(&mut self, arguments: Word, result: Word) -> Outcome<Next> {
+        self.confirm()?;
+        if self.has_woken() {
+            self.then(Native::Answer, &[arguments]);
+            return Ok(Next::Return(result));
+        }
         if !self.answer_is_due() {
             return Err(Halt::FAIL);
         }
@@ -376,7 +389,10 @@ impl Machine {
             choices: self.choices_made,
             failures: self.failures,
             collections: self.collections,
-            peak_memory: self.peak_memory.max(self.bytes()),
+            peak_memory: self
+                .peak_memory
+                .max(self.bytes())
+                .max(self.store.watchdog.gauge.map_or(0, |gauge| gauge.peak())),
             solvers: self.store.statistics(),
         }
     }

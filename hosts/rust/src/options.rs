@@ -148,6 +148,13 @@ impl Options {
         self
     }
 
+    /// As `max_memory`, for a process that does nothing else: `resident` tells how much it really holds.
+    #[doc(hidden)]
+    pub fn max_process_memory(mut self, bytes: usize, resident: fn() -> usize) -> Self {
+        self.machine.gauge = Some(toy_solvers::Gauge::new(resident, bytes));
+        self.max_memory(bytes)
+    }
+
     pub fn cancel(mut self, token: &Cancel) -> Self {
         self.machine.cancelled = token.0.clone();
         self

@@ -96,6 +96,15 @@ impl Agenda {
         self.schedule_if(id, cost as usize, true);
     }
 
+    /// Takes constraints off the queues, and keeps them off until they are revived. The ids ascend.
+    pub fn hold(&mut self, ids: &[u32]) {
+        for ring in &mut self.rings {
+            let waiting: Vec<u32> = std::iter::from_fn(|| ring.pop()).collect();
+            waiting.into_iter().for_each(|id| ring.push_if(id, ids.binary_search(&id).is_err()));
+        }
+        ids.iter().for_each(|&id| self.states[id as usize] = SCHEDULED);
+    }
+
     /// The constraint stays deaf to events until it is revived.
     #[inline(always)]
     pub fn next(&mut self) -> Option<u32> {

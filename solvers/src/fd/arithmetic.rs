@@ -2,7 +2,7 @@
 
 use super::domains::Domains;
 use super::propagator::{Context, Cost, Propagator, Status, Wake};
-use super::set::{INFINITY, saturate, shift_bound};
+use super::set::{INFINITY, saturate, shift_max};
 use super::{Constraint, Fd, IntLinear, IntTerm, IntVar, Outcome, Relation, Stop};
 
 /// `Quotient` and `Remainder` truncate toward zero, and their divisor is non-zero. `Abs` ignores its second operand.
@@ -91,14 +91,7 @@ impl Fd {
 
     /// `factor * left relation right`.
     fn compare(&mut self, factor: i64, left: IntTerm, relation: Relation, right: IntTerm) -> Outcome {
-        let mut sum = IntLinear { terms: Vec::new(), constant: 0.into() };
-        for (coefficient, term) in [(factor, left), (-1, right)] {
-            match term {
-                IntTerm::Var(var) => sum.terms.push((coefficient.into(), var)),
-                IntTerm::Value(value) => sum.constant += i128::from(coefficient) * i128::from(value),
-            }
-        }
-        self.install_linear(sum, relation, None)
+        self.install_linear(IntLinear::of(&[(factor, left), (-1, right)]), relation, None)
     }
 }
 
@@ -196,7 +189,7 @@ fn non_empty(parts: [Interval; 3]) -> Option<[Interval; 3]> {
 
 fn quotient([mut x, mut y, mut q]: [Interval; 3]) -> Option<[Interval; 3]> {
     q = (q.0.max(x.0 / y.1), q.1.min(floor_quotient(x.1, y.0)));
-    x = (x.0.max(times(q.0, y.0)), x.1.min(shift_bound(times(q.1 + 1, y.1), -1)));
+    x = (x.0.max(times(q.0, y.0)), x.1.min(shift_max(times(q.1 + 1, y.1), -1)));
     y.0 = y.0.max(x.0 / (q.1 + 1) + 1);
     if q.0 > 0 {
         y.1 = y.1.min(floor_quotient(x.1, q.0));
@@ -205,12 +198,12 @@ fn quotient([mut x, mut y, mut q]: [Interval; 3]) -> Option<[Interval; 3]> {
 }
 
 fn remainder([mut x, mut y, mut r]: [Interval; 3]) -> Option<[Interval; 3]> {
-    r.1 = r.1.min(x.1).min(shift_bound(y.1, -1));
+    r.1 = r.1.min(x.1).min(shift_max(y.1, -1));
     x.0 = x.0.max(r.0);
     y.0 = y.0.max(r.0 + 1);
     if x.0 > r.1 {
         // The quotient is not zero.
-        y.1 = y.1.min(shift_bound(x.1, -r.0));
+        y.1 = y.1.min(shift_max(x.1, -r.0));
     }
     non_empty([x, y, r])?;
     if x.1 != INFINITY && x.1 < y.0 {

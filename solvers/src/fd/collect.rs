@@ -4,10 +4,9 @@
 //! posted again. So no propagator has to know how to move.
 
 use super::domains::Domain;
-use super::labeling::SEARCH_CELLS;
 use super::trail::{FdMark, Sizes, Undo};
 use super::watches::{List, Lists, Watch};
-use super::{Fd, IntSet, IntVar, Outcome, Posted, Strategy, Variable, Watchdog};
+use super::{Fd, IntSet, IntVar, Outcome, Posted, Variable, Watchdog};
 
 /// Collecting is not worth its while below this many bytes.
 const SMALLEST_COLLECTED: usize = 1 << 20;
@@ -25,7 +24,6 @@ struct Kept {
     garbage: Vec<bool>,
     variables: Vec<KeptVariable>,
     constraints: Vec<Posted>,
-    searches: Vec<(Vec<IntVar>, Strategy, [i64; SEARCH_CELLS])>,
 }
 
 impl Fd {
@@ -33,10 +31,15 @@ impl Fd {
     /// than `newest` become invalid. Does nothing until the solver has doubled in size since it last did something.
     /// After an error it is good only for `undo`.
     pub fn collect(&mut self, newest: FdMark, reachable: &[IntVar]) -> Outcome {
-        self.size_after_collecting = self.size_after_collecting.min(self.occupied_bytes());
-        if self.occupied_bytes() >= SMALLEST_COLLECTED.max(2 * self.size_after_collecting) && !self.is_stalled() {
+        // An older mark protects less.
+        let known = if newest < self.collected_from { 0 } else { self.size_after_collecting };
+        self.size_after_collecting = known.min(self.occupied_bytes());
+        if self.occupied_bytes() >= SMALLEST_COLLECTED.max(2 * self.size_after_collecting)
+            && !self.is_stalled()
+            && !self.has_deferred()
+        {
             self.collect_now(newest, reachable)?;
-            self.size_after_collecting = self.occupied_bytes();
+            (self.size_after_collecting, self.collected_from) = (self.occupied_bytes(), newest);
         }
         Ok(())
     }
@@ -98,10 +101,8 @@ impl Fd {
         }
         let young_records = old.records..self.records.len() as u32;
         let open: Vec<u32> = young_records.clone().filter(|&id| !self.is_plainly_settled(id)).collect();
-        let searches = &self.searches[old.searches as usize..];
-        let searched = searches.iter().flat_map(|search| &self.terms[search.vars.range()]).map(|term| term.var);
         let in_old_roles = (0..count as u32).map(IntVar).filter(|var| touched[var.index()] && !garbage[var.index()]);
-        let mut roots: Vec<IntVar> = in_old_roles.chain(searched).chain(self.reports.variables()).collect();
+        let mut roots: Vec<IntVar> = in_old_roles.chain(self.reports.variables()).collect();
         roots.extend(open.iter().flat_map(|&id| self.scope(id)).chain(reachable.iter().copied()));
         let candidates = garbage.iter().filter(|&&is_garbage| is_garbage).count();
         for var in roots {
@@ -128,11 +129,7 @@ impl Fd {
                 reports: reports.copied().collect(),
             }
         });
-        let searches = searches.iter().map(|search| {
-            let vars = self.terms[search.vars.range()].iter().map(|term| term.var).collect();
-            (vars, search.strategy, std::array::from_fn(|offset| self.domains.get(search.cells.at(offset))))
-        });
-        Some(Kept { variables: variables.collect(), searches: searches.collect(), garbage, constraints })
+        Some(Kept { variables: variables.collect(), garbage, constraints })
     }
 
     fn rebuild(&mut self, kept: Kept) -> Outcome {
@@ -165,11 +162,6 @@ impl Fd {
         }
         for posted in kept.constraints {
             self.install_from(posted.constraint, (posted.origin, posted.hidden), watchdog)?;
-        }
-        for (vars, strategy, values) in kept.searches {
-            let labeling = self.add_search(&vars, strategy);
-            let cells = self.searches[labeling.0 as usize].cells;
-            values.into_iter().enumerate().for_each(|(offset, value)| self.domains.set(cells.at(offset), value));
         }
         self.propagate(watchdog)?;
         while self.is_stalled() {

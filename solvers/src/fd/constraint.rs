@@ -31,6 +31,10 @@ pub enum Constraint {
         result: IntTerm,
     },
     Global(Global),
+    ReifiedGlobal {
+        global: Global,
+        truth: IntTerm,
+    },
 }
 
 /// A constraint that is still pending.
@@ -55,6 +59,7 @@ impl Constraint {
             Self::Arithmetic { op: IntOp::Abs, a, result, .. } => of_terms(&[*a, *result]),
             Self::Arithmetic { a, b, result, .. } => of_terms(&[*a, *b, *result]),
             Self::Global(global) => of_terms(&global.terms()),
+            Self::ReifiedGlobal { global, truth } => of_terms(&[global.terms(), vec![*truth]].concat()),
         };
         vars.sort_unstable();
         vars.dedup();
@@ -101,6 +106,21 @@ impl Fd {
         others.sort_unstable();
         others.dedup();
         others
+    }
+
+    /// Calls `visit` with each open variable of the program's constraints on `var`, but for those constraints that
+    /// `is_new` rejects by their ids.
+    pub(crate) fn visit_neighbours(
+        &self,
+        var: IntVar,
+        mut is_new: impl FnMut(u32) -> bool,
+        mut visit: impl FnMut(IntVar),
+    ) {
+        for id in self.watches.naming(self.representative(var)) {
+            if !self.agenda.is_retired(id) && !self.records[id as usize].hidden && is_new(id) {
+                self.scope(id).filter(|&other| !self.domains.is_fixed(other)).for_each(&mut visit);
+            }
+        }
     }
 
     /// The constraint with this id, unless it is settled.
@@ -164,6 +184,7 @@ impl Fd {
             Constraint::Member { var, set, truth } => self.install_member(var, set, truth),
             Constraint::Arithmetic { op, a, b, result } => self.install_arithmetic(op, a, b, result),
             Constraint::Global(global) => global.install(self, watchdog),
+            Constraint::ReifiedGlobal { global, truth } => self.install_reified_global(global, truth, watchdog),
         }
     }
 

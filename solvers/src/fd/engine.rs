@@ -14,6 +14,9 @@ impl Fd {
     #[inline]
     pub(super) fn propagate(&mut self, watchdog: &mut Watchdog) -> Outcome {
         self.stall.reset(self.records.len());
+        if !self.stall.deferred.is_empty() {
+            self.schedule_deferred();
+        }
         self.run_agenda(watchdog)
     }
 

@@ -14,9 +14,8 @@
 
 use fastrand::Rng;
 
-use super::{
-    Constraint, Decision, Fd, FdMark, Global, IntSet, IntTerm, IntVar, Outcome, Stop, Strategy, Test, Watchdog,
-};
+use super::{Constraint, Decision, Fd, FdMark, Global, IntSet, IntTerm, IntVar, Outcome, Stop, Test, Watchdog};
+use crate::search::{Labeling, Phase, Space, Strategy, depth_first};
 
 /// Maps small numbers to `offset + stride * n`.
 #[derive(Clone, Copy, Debug)]
@@ -127,31 +126,50 @@ pub fn settle(fd: &mut Fd, outcome: Outcome) -> Outcome {
 
 /// The solutions for `vars` in the order of the search. Leaves the solver as it was.
 pub fn search(fd: &mut Fd, vars: &[IntVar], strategy: Strategy) -> Vec<Vec<i64>> {
-    let start = fd.mark();
-    let labeling = fd.start_labeling(vars, strategy);
-    let (mut solutions, mut alternatives) = (Vec::new(), Vec::new());
-    let mut outcome = Ok(());
-    loop {
-        let decision = match outcome.and_then(|()| fd.next_decision(labeling)) {
-            Ok(Some(decision)) => {
-                alternatives.push((fd.mark(), decision.negated()));
-                decision
-            }
-            end => {
-                match end {
-                    Ok(_) => solutions.push(vars.iter().map(|&var| fd.value(var).expect("labeled")).collect()),
-                    Err(stop) => assert_eq!(stop, Stop::Fail),
-                }
-                let Some((mark, decision)) = alternatives.pop() else { break };
-                fd.undo(mark);
-                decision
-            }
-        };
-        outcome = fd.decide(decision, &mut Watchdog::default());
-        outcome = settle(fd, outcome);
+    solutions_of(fd, vars, strategy).0
+}
+
+/// With the number of choices that they took.
+pub fn solutions_of(space: &mut impl Space, vars: &[IntVar], strategy: Strategy) -> (Vec<Vec<i64>>, usize) {
+    let (start, mut solutions, mut choices) = (space.mark(), Vec::new(), 0);
+    let outcome = Labeling::new(space, vec![Phase { vars: vars.to_vec(), strategy }]).and_then(|mut labeling| {
+        depth_first(space, |space, depth| {
+            let decision = labeling.branch(space, depth)?;
+            choices += usize::from(decision.is_some());
+            solutions.extend(
+                decision.is_none().then(|| vars.iter().map(|&var| space.fd().value(var).expect("labeled")).collect()),
+            );
+            decision.map(Some).ok_or(Stop::Fail)
+        })
+    });
+    assert_eq!(outcome, Err(Stop::Fail));
+    space.undo(start);
+    (solutions, choices)
+}
+
+impl Space for Fd {
+    type Mark = FdMark;
+
+    fn fd(&self) -> &Fd {
+        self
     }
-    fd.undo(start);
-    solutions
+
+    fn fd_mut(&mut self) -> &mut Fd {
+        self
+    }
+
+    fn mark(&mut self) -> FdMark {
+        self.mark()
+    }
+
+    fn undo(&mut self, mark: FdMark) {
+        self.undo(mark);
+    }
+
+    fn decide(&mut self, decision: Decision) -> Outcome {
+        let outcome = self.decide(decision, &mut Watchdog::default());
+        settle(self, outcome)
+    }
 }
 
 /// What should be true of the solver.

@@ -7,26 +7,27 @@ mod agenda;
 mod arithmetic;
 mod collect;
 mod constraint;
+mod decision;
 mod distinct;
 mod domains;
 mod engine;
 mod globals;
 #[cfg(test)]
-mod harness;
+pub(crate) mod harness;
 mod hidden;
-mod labeling;
 mod linear;
 mod literals;
 mod member;
 mod propagator;
 mod record;
+mod relaxation;
 mod reports;
 mod set;
 mod stack;
 mod stall;
 mod strengthen;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod trace;
 mod trail;
 mod unify;
@@ -37,10 +38,11 @@ use dashu_int::IBig;
 
 pub use arithmetic::IntOp;
 pub use constraint::{Constraint, Posted};
+pub use decision::{Decision, Test};
 pub use domains::Domains;
 pub use globals::*;
-pub use labeling::{Decision, Labeling, Strategy, Test, ValueChoice, VariableChoice};
 pub use propagator::{Context, Cost, Propagator, Status, Wake};
+pub(crate) use relaxation::Relaxation;
 pub use set::{INFINITY, IntSet, MAX_VALUE};
 pub use trace::{FdConflict, Pruning};
 pub use trail::{Cell, FdMark};
@@ -77,6 +79,19 @@ impl IntTerm {
 
 pub type IntLinear = Linear<IBig, IntVar>;
 
+impl IntLinear {
+    pub fn of(terms: &[(i64, IntTerm)]) -> Self {
+        let mut sum = Self { terms: Vec::with_capacity(terms.len()), constant: IBig::ZERO };
+        for &(coefficient, term) in terms {
+            match term {
+                IntTerm::Var(var) => sum.terms.push((coefficient.into(), var)),
+                IntTerm::Value(value) => sum.constant += i128::from(coefficient) * i128::from(value),
+            }
+        }
+        sum
+    }
+}
+
 /// Work done so far. Undoing does not lower it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FdCounters {
@@ -111,7 +126,6 @@ pub struct Fd {
     propagators: Vec<(Box<dyn Propagator>, usize)>,
     propagator_bytes: usize,
     agenda: agenda::Agenda,
-    searches: Vec<labeling::Search>,
     /// The ids of the plain `all_different` constraints, and how many of them a search has considered strengthening.
     distincts: Vec<u32>,
     strengthened: u32,
@@ -122,6 +136,7 @@ pub struct Fd {
     hidden: bool,
     counts_failures: bool,
     size_after_collecting: usize,
+    collected_from: FdMark,
     stall: stall::Stall,
     reports: reports::Reports,
     tracer: trace::Tracer,
@@ -276,7 +291,6 @@ impl Fd {
             + size_of_val(&self.variables[..])
             + size_of_val(&self.records[..])
             + size_of_val(&self.terms[..])
-            + size_of_val(&self.searches[..])
             + self.watches.bytes()
             + self.agenda.bytes()
             + self.tracer.bytes()

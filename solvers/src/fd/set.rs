@@ -13,9 +13,13 @@ pub(super) fn saturate(value: i64) -> i64 {
     value.clamp(-INFINITY, INFINITY)
 }
 
-/// Adds to a bound; an infinite one stays as it is.
-pub(super) fn shift_bound(bound: i64, offset: i64) -> i64 {
-    if bound.abs() == INFINITY { bound } else { saturate(bound.saturating_add(offset)) }
+/// Adds to a lower bound. As one, `INFINITY` is just the first number out of range, and may come back into it.
+pub(super) fn shift_min(min: i64, offset: i64) -> i64 {
+    if min == -INFINITY { min } else { saturate(min.saturating_add(offset)) }
+}
+
+pub(super) fn shift_max(max: i64, offset: i64) -> i64 {
+    -shift_min(-max, -offset)
 }
 
 /// Inclusive ranges in ascending order, no two of which touch. An end at `±INFINITY` is unbounded.
@@ -130,7 +134,7 @@ impl IntSet {
     pub(super) fn image(&self, sign: i64, offset: i64) -> Self {
         Self::from_ranges(self.ranges.iter().map(|&(min, max)| {
             let (low, high) = if sign > 0 { (min, max) } else { (-max, -min) };
-            (shift_bound(low, offset), shift_bound(high, offset))
+            (shift_min(low, offset), shift_max(high, offset))
         }))
     }
 }

@@ -1,11 +1,12 @@
 //! Noticing that bounds creep, so that the caller can try a stronger method before going on.
 //!
 //! `X > Y, Y > X` takes as many rounds as the domains are wide. Any call that propagates may therefore return early,
-//! with `is_stalled` true. The caller then either fails, or calls `resume` until it is false.
+//! with `is_stalled` true. The caller then either fails, or calls `resume` or `defer` until it is false.
 
 use hashbrown::HashSet;
 
 use super::record::Kind;
+use super::trail::Undo;
 use super::{Constraint, Fd, Outcome, Posted, Watchdog};
 
 const BASE_PATIENCE: u64 = 2000;
@@ -20,6 +21,8 @@ pub(super) struct Stall {
     stalled: bool,
     overflowed: bool,
     suspects: HashSet<u32>,
+    /// Constraints that were stopped short of their fixpoint, and so run again with each later call.
+    pub deferred: Vec<u32>,
 }
 
 impl Stall {
@@ -41,10 +44,56 @@ impl Fd {
         self.stall.stalled
     }
 
-    /// The live linear constraints among those that kept running, oldest first.
+    /// Whether it stalled on a bound that is about to leave the range.
+    pub fn is_overflowing(&self) -> bool {
+        self.stall.overflowed
+    }
+
+    /// The live constraints among those that kept running, oldest first.
     pub fn stalled_constraints(&self) -> Vec<Posted> {
-        let live = self.suspects().into_iter().filter_map(|id| self.live(id));
-        live.filter(|posted| matches!(posted.constraint, Constraint::Linear { .. })).collect()
+        self.suspects().into_iter().filter_map(|id| self.live(id)).collect()
+    }
+
+    /// Goes on after a stall without the constraints that kept running. They stay pending, since a later constraint may
+    /// end their creeping.
+    pub fn defer(&mut self, watchdog: &mut Watchdog) -> Outcome {
+        self.pass_on_events();
+        for id in self.suspects() {
+            if !self.stall.deferred.contains(&id) {
+                self.stall.deferred.push(id);
+                self.domains.trail.push(Undo::Deferred);
+            }
+        }
+        self.stall.clear();
+        let mut held = self.stall.deferred.clone();
+        held.sort_unstable();
+        loop {
+            held.retain(|&id| !self.agenda.is_retired(id));
+            self.agenda.hold(&held);
+            let outcome = self.run_agenda(watchdog);
+            held.retain(|&id| !self.agenda.is_retired(id));
+            held.iter().for_each(|&id| self.agenda.revive(id));
+            outcome?;
+            // One whose variables are all fixed is a mere test, which must not wait.
+            let (tests, open): (Vec<u32>, _) =
+                held.iter().partition(|&&id| self.scope(id).all(|var| self.domains.is_fixed(var)));
+            if tests.is_empty() || self.is_stalled() {
+                return Ok(());
+            }
+            tests.into_iter().for_each(|id| self.agenda.schedule(id, self.records[id as usize].cost));
+            held = open;
+        }
+    }
+
+    pub(crate) fn has_deferred(&self) -> bool {
+        self.stall.deferred.iter().any(|&id| !self.is_plainly_settled(id))
+    }
+
+    #[cold]
+    pub(super) fn schedule_deferred(&mut self) {
+        for &id in &self.stall.deferred {
+            self.agenda.schedule(id, self.records[id as usize].cost);
+        }
     }
 
     /// Goes on after a stall, for four times as long.
@@ -53,6 +102,7 @@ impl Fd {
             return Ok(());
         }
         self.stall.patience = self.stall.patience.saturating_mul(4);
+        self.schedule_deferred();
         for id in self.suspects() {
             // With some variables fixed, the others may have a common divisor that settles the matter.
             let is_linear = match self.records[id as usize].kind {

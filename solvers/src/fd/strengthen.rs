@@ -7,7 +7,7 @@ use super::domains::ones;
 use super::propagator::{Context, Cost, Propagator, Status, Wake};
 use super::record::Kind;
 use super::trail::Undo;
-use super::{Constraint, Fd, IntSet, IntVar, Outcome, Stop, Strategy, ValueChoice, VariableChoice, globals};
+use super::{Constraint, Fd, IntSet, IntVar, Outcome, Stop, globals};
 
 /// With fewer open variables, a search is over before stronger reasoning pays.
 const FEWEST_VARIABLES: usize = 6;
@@ -15,12 +15,8 @@ const FEWEST_VARIABLES: usize = 6;
 const MOST_VARIABLES: usize = 256;
 
 impl Fd {
-    pub(super) fn strengthen_for(&mut self, strategy: Strategy) {
-        let is_ordered = strategy.variable == VariableChoice::Leftmost
-            && matches!(
-                strategy.value,
-                ValueChoice::Up | ValueChoice::Down | ValueChoice::BisectUp | ValueChoice::BisectDown
-            );
+    /// A search `is_ordered` if it takes its variables from left to right, and their values from one end.
+    pub(crate) fn strengthen_for_search(&mut self, is_ordered: bool) {
         if self.strengthened as usize == self.distincts.len() {
             return;
         }

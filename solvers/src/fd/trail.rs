@@ -37,7 +37,6 @@ pub(super) struct Sizes {
     pub terms: u32,
     pub watches: u32,
     pub propagators: u32,
-    pub searches: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -66,6 +65,7 @@ pub(super) enum Undo {
     },
     Aliased(IntVar),
     Strengthened(u32),
+    Deferred,
     #[default]
     Freed,
     Reused(IntVar),
@@ -166,6 +166,7 @@ impl Fd {
                 self.variables[parent.index()].members -= self.variables[var.index()].members;
             }
             Undo::Strengthened(count) => self.strengthened = count,
+            Undo::Deferred => drop(self.stall.deferred.pop()),
             Undo::Freed => drop(self.free.pop()),
             Undo::Reused(var) => self.free.push(var),
         }
@@ -180,7 +181,6 @@ impl Fd {
                 terms: self.terms.len() as u32,
                 watches: self.watches.pool.len() as u32,
                 propagators: self.propagators.len() as u32,
-                searches: self.searches.len() as u32,
             };
             self.domains.trail.push(Undo::Grown(self.old));
             self.grown_at = self.domains.trail.len() as u32;
@@ -195,7 +195,6 @@ impl Fd {
         while self.distincts.pop_if(|id| *id >= sizes.records).is_some() {}
         self.agenda.truncate(sizes.records as usize);
         self.terms.truncate(sizes.terms as usize);
-        self.searches.truncate(sizes.searches as usize);
         for (_, bytes) in self.propagators.drain(sizes.propagators as usize..) {
             self.propagator_bytes -= bytes;
         }

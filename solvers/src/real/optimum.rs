@@ -69,7 +69,7 @@ impl Reals {
     }
 
     /// The variable's value at the current point, which is a solution or a limit of solutions.
-    pub(super) fn sample(&mut self, variable: RealVar, watchdog: &mut Watchdog) -> Outcome<Rational> {
+    pub fn sample(&mut self, variable: RealVar, watchdog: &mut Watchdog) -> Outcome<Rational> {
         Ok(match &self.tableau[variable.0].state {
             State::Fixed(value) => value.clone(),
             State::Parameter | State::Basic(_) => self.tableau[variable.0].value.real.clone(),

@@ -68,7 +68,7 @@ impl Store {
     /// Makes an unfixed integer equal to a real. IE: two on one side of a bridge are equal to each other.
     pub(super) fn join(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome {
         if let Some(other) = self.int_of(real) {
-            if kind == Kind::Bridge {
+            if kind != Kind::Mirror {
                 self.link(kind, int, real);
             }
             if self.fd.representative(int) != self.fd.representative(other) {
@@ -158,7 +158,7 @@ impl Store {
             return if is_settled { Ok(()) } else { self.real_is_fixed(link) };
         }
         match link.kind {
-            Kind::Bridge | Kind::Mirror => {
+            Kind::Bridge | Kind::Mirror | Kind::Integral => {
                 self.record(Rule::M5, || Residual::real_bound(link.real, Relation::Equal, value.into()));
                 self.note_narrowed(link.real);
                 self.tighten(link.real, Relation::Equal, &value.into())
@@ -174,9 +174,8 @@ impl Store {
 
     pub(super) fn real_is_fixed(&mut self, link: Link) -> Outcome {
         let Some(value) = self.reals.value(link.real) else { return Ok(()) };
-        let is_exact = matches!(link.kind, Kind::Bridge | Kind::Mirror);
         let known = self.fd.value(link.int);
-        let slack = if is_exact { &Rational::ZERO } else { &self.tolerance };
+        let slack = if link.kind.is_exact() { &Rational::ZERO } else { &self.tolerance };
         let (first, last) = ((value - slack).ceil(), (value + slack).floor());
         let is_apart = link.kind == Kind::Apart;
         let accepts = first <= last && known.is_none_or(|known| first <= known.into() && last >= known.into());
@@ -203,11 +202,21 @@ impl Store {
         if min.abs() < INFINITY && max.abs() < INFINITY {
             return self.fd.restrict(link.int, &IntSet::range(min, max), &mut self.watchdog);
         }
-        if link.kind == Kind::Mirror {
+        if link.kind == Kind::Mirror || (link.kind == Kind::Integral && self.can_leave_range(link.int, min > 0)) {
             return Ok(());
         }
         self.fd.post_int(offset(link.int, first), Relation::GreaterOrEqual, &mut self.watchdog)?;
         self.fd.post_int(offset(link.int, last), Relation::LessOrEqual, &mut self.watchdog)
+    }
+
+    /// Whether the integer is only the result of a rounding, so that its value may lie above, or below, the range of
+    /// domains.
+    pub fn can_leave_range(&self, int: IntVar, is_above: bool) -> bool {
+        let bound = if is_above { self.fd.max(int) } else { self.fd.min(int) };
+        let link = |index: Option<u32>| index.map(|index| self.tables.links[index as usize]);
+        let mut links = std::iter::successors(link(self.tables.int(int).links), |it| link(it.next_of_int));
+        let is_rounding = links.clone().next().is_some() && links.all(|link| link.kind == Kind::Integral);
+        is_rounding && bound.is_none() && self.fd.constraints_on(int).all(|posted| posted.hidden)
     }
 
     fn exclude(&mut self, int: IntVar, first: IBig, last: IBig) -> Outcome {

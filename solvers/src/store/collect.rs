@@ -5,13 +5,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::tables::{Component, Kind, Link, Progress, Undo, Waiting};
+use super::tables::{Component, Conditional, Kind, Link, Progress, Undo, Waiting};
 use super::{Mark, Store, Unknown};
 use crate::{IntVar, Outcome, RealVar};
 
 #[derive(Default)]
 struct Kept {
     links: Vec<Link>,
+    conditionals: Vec<Conditional>,
     waiting: Vec<Waiting>,
     /// Of constraints that are older than the mark.
     progress: BTreeMap<u32, Progress>,
@@ -34,6 +35,8 @@ impl Store {
         let mut reals: Vec<RealVar> = kept.links.iter().map(|link| link.real).collect();
         reals.extend(kept.ints.values().chain(&self.fixed_reals));
         reals.extend(kept.waiting.iter().flat_map(|waiting| waiting.shape.variables()));
+        ints.extend(kept.conditionals.iter().map(|conditional| conditional.truth));
+        reals.extend(kept.conditionals.iter().flat_map(|conditional| conditional.variables().chain(conditional.value)));
         for &unknown in reachable {
             match unknown {
                 Unknown::Int(int) => ints.push(int),
@@ -65,8 +68,12 @@ impl Store {
                 && (link.kind != Kind::Apart || !self.tolerance.is_zero() || self.fd.value(link.int).is_none())
         };
         kept.links = tables.links[old_links..].iter().filter(is_pending).copied().collect();
+        let old_conditionals =
+            tables.conditionals.len() - recent.iter().filter(|undo| matches!(undo, Undo::Conditioned)).count();
+        kept.conditionals =
+            tables.conditionals[old_conditionals..].iter().filter(|it| self.is_open(it)).cloned().collect();
         // The next first bridge enrols every stored constraint.
-        let is_cooperating = old_links + kept.links.len() > 0;
+        let is_cooperating = old_links + kept.links.len() + old_conditionals + kept.conditionals.len() > 0;
         for waiting in tables.waiting[old_waiting..].iter().filter(|waiting| !waiting.progress.is_projected) {
             let shape = self.simplified(&waiting.shape);
             if is_cooperating && shape.variables().next().is_some() {
@@ -101,6 +108,7 @@ impl Store {
         for link in kept.links {
             self.tables.add_link(link.kind, link.int, link.real, link.origin);
         }
+        kept.conditionals.into_iter().for_each(|conditional| self.tables.add_conditional(conditional));
         for (int, real) in kept.ints {
             self.tables.int_mut(int).real = Some(real);
         }

@@ -28,14 +28,16 @@ impl Equation {
 }
 
 /// Euclid's algorithm on the coefficients of one equation after another, by changes of variable that keep whole
-/// numbers whole. Each variable occurs once in a sum.
+/// numbers whole.
 pub(super) fn has_whole_solution<'a>(
     sums: impl Iterator<Item = &'a IntLinear>,
     watchdog: &mut Watchdog,
 ) -> Outcome<bool> {
-    let equation = |sum: &IntLinear| Equation {
-        terms: sum.terms.iter().map(|(coefficient, var)| (*var, coefficient.clone())).collect(),
-        constant: sum.constant.clone(),
+    let equation = |sum: &IntLinear| {
+        let mut terms: BTreeMap<IntVar, IBig> = BTreeMap::new();
+        sum.terms.iter().for_each(|(coefficient, var)| *terms.entry(*var).or_default() += coefficient);
+        terms.retain(|_, coefficient| !coefficient.is_zero());
+        Equation { terms, constant: sum.constant.clone() }
     };
     let mut equations: Vec<Equation> = sums.map(equation).collect();
     while let Some(last) = equations.last() {

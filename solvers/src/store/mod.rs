@@ -5,15 +5,18 @@
 //! the integers. Whatever projection adds is `hidden`: it follows from the rest, so it can never change a solution.
 
 mod bridges;
+mod cases;
 mod collect;
 mod components;
+mod conditionals;
+mod creep;
 mod divisibility;
 mod events;
 mod optimum;
 mod ranges;
+mod reach;
 mod residue;
 mod settle;
-mod stall;
 mod sums;
 mod tables;
 #[cfg(test)]
@@ -24,23 +27,39 @@ mod tolerance;
 
 use std::collections::VecDeque;
 
+pub use conditionals::Rounding;
 pub use events::{Conflict, Event, Rule};
+pub use reach::Reach;
 pub use residue::Residual;
 
 use crate::fd::{Constraint, FdMark};
 use crate::real::Shape;
+use crate::search::Space;
 use crate::{
-    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Labeling, Origin, Outcome, Rational, RealLinear,
-    RealVar, Reals, Relation, Strategy, Watchdog,
+    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Origin, Outcome, Rational, RealLinear, RealVar,
+    Reals, Relation, Watchdog,
 };
 use settle::Occasion;
-use tables::Tables;
+use tables::{Kind, Tables};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Unknown {
     Int(IntVar),
     Real(RealVar),
 }
+
+impl Unknown {
+    pub fn int(self) -> Option<IntVar> {
+        if let Self::Int(int) = self { Some(int) } else { None }
+    }
+
+    pub fn real(self) -> Option<RealVar> {
+        if let Self::Real(real) = self { Some(real) } else { None }
+    }
+}
+
+/// A reified global constraint whose decomposition is larger than this is only checked, until it is known to hold.
+const LARGEST_DECOMPOSITION: usize = 1 << 14;
 
 /// How much the solvers tell each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -234,6 +253,21 @@ impl Store {
         self.post(Occasion::Integers, Constraint::Global(global), Self::add_int_constraint)
     }
 
+    /// 1 if the constraint holds, else 0.
+    pub fn reify_global(&mut self, global: Global) -> Outcome<IntTerm> {
+        let truth = self.fd.new_int();
+        self.post(Occasion::Integers, &global, |store, global| {
+            let reified = Constraint::ReifiedGlobal { global: global.clone(), truth: IntTerm::Var(truth) };
+            store.fd.post(reified, &mut store.watchdog)?;
+            if store.fd.value(truth).is_some() || global.decomposition_size() > LARGEST_DECOMPOSITION {
+                return Ok(());
+            }
+            let parts = global.decompose(IntTerm::Var(truth), || store.fd.new_int());
+            parts.into_iter().try_for_each(|part| store.post_hidden_int(part))
+        })?;
+        Ok(self.fd.term(truth))
+    }
+
     /// For many constraints in a row: propagation may be left to `catch_up`, which must come before any other call.
     pub fn post_lazily(&mut self, constraint: Constraint) -> Outcome {
         if self.is_cooperating() || self.journal.is_on || self.projections == Projections::Posted {
@@ -248,19 +282,6 @@ impl Store {
             return Ok(());
         }
         self.perform(Occasion::Integers, (), |store, ()| store.fd.catch_up(&mut store.watchdog))
-    }
-
-    pub fn start_labeling(&mut self, vars: &[IntVar], strategy: Strategy) -> Outcome<Labeling> {
-        if self.is_cooperating() {
-            self.perform(Occasion::Search, vars, Self::prepare_to_label)?;
-        }
-        Ok(self.fd.start_labeling(vars, strategy))
-    }
-
-    /// `None` once all its variables are fixed.
-    #[inline]
-    pub fn next_decision(&mut self, labeling: Labeling) -> Outcome<Option<Decision>> {
-        if self.is_cooperating() { self.next_informed_decision(labeling) } else { self.fd.next_decision(labeling) }
     }
 
     #[inline]
@@ -295,6 +316,19 @@ impl Store {
         self.perform_guarded(Occasion::Integers, (int, real), |store, (int, real)| store.add_bridge(int, real))
     }
 
+    /// A new real that equals the integer, whatever the tolerance. Answers leave the bridge out.
+    pub fn exact_real(&mut self, int: IntVar) -> Outcome<RealVar> {
+        let real = self.new_real();
+        self.perform_guarded(Occasion::Integers, (), |store, ()| {
+            if store.apply_if_known(Kind::Integral, int, real)? {
+                return Ok(());
+            }
+            store.join(Kind::Integral, int, real)?;
+            store.send_bounds(int, real)
+        })?;
+        Ok(real)
+    }
+
     /// `int #/== real`.
     pub fn antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
         self.post(Occasion::Integers, (int, real), |store, (int, real)| store.add_antibridge(int, real))
@@ -316,10 +350,16 @@ impl Store {
         }
     }
 
+    /// Whether `choose_reals` or `check_conditionals` may have anything to do.
+    #[inline]
+    pub fn needs_confirming(&self) -> bool {
+        self.tables.conditionals.len() + self.tables.integral_links > 0 || self.has_near_bridges()
+    }
+
     /// Whether anything joins an integer to a real.
     #[inline]
     fn is_cooperating(&self) -> bool {
-        !self.tables.links.is_empty()
+        !(self.tables.links.is_empty() && self.tables.conditionals.is_empty())
     }
 
     fn is_live(&self) -> bool {
@@ -330,5 +370,39 @@ impl Store {
     fn post<A: Clone>(&mut self, occasion: Occasion, argument: A, add: impl Fn(&mut Self, A) -> Outcome) -> Outcome {
         self.counted.constraints += 1;
         self.perform(occasion, argument, add)
+    }
+}
+
+impl Space for Store {
+    type Mark = Mark;
+
+    #[inline]
+    fn fd(&self) -> &Fd {
+        &self.fd
+    }
+
+    fn fd_mut(&mut self) -> &mut Fd {
+        &mut self.fd
+    }
+
+    fn mark(&mut self) -> Mark {
+        self.mark()
+    }
+
+    fn undo(&mut self, mark: Mark) {
+        self.undo(mark);
+    }
+
+    fn decide(&mut self, decision: Decision) -> Outcome {
+        self.decide(decision)
+    }
+
+    fn find_bounds(&mut self, vars: &[IntVar]) -> Outcome<bool> {
+        Ok(self.is_cooperating() && self.is_live() && self.bound_integers(vars)?)
+    }
+
+    #[inline]
+    fn narrow_before_branching(&mut self, var: IntVar) -> Outcome<bool> {
+        Ok(self.is_cooperating() && self.is_live() && self.narrow_to_range(var)?)
     }
 }

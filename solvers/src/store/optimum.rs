@@ -1,122 +1,167 @@
-//! Branch and bound in R, with FD and M as its referee.
+//! Optima under all the stores: branch and bound in R, with FD and M as its lazy constraints.
 
 use hashbrown::HashSet;
 
-use super::Store;
 use super::bridges::saturate;
+use super::reach::Reach;
 use super::settle::Occasion;
 use super::tables::Kind;
+use super::{Store, Unknown};
 use crate::fd::{Constraint, INFINITY};
 use crate::real::{Referee, WholeRange, branch_and_bound};
-use crate::{
-    Decision, IntSet, IntVar, Outcome, Rational, RealLinear, RealVar, Reals, Stop, Strategy, VariableChoice, Watchdog,
-};
+use crate::search::find_solution;
+use crate::{IntSet, IntVar, Limit, Outcome, Rational, RealLinear, RealVar, Reals, Stop, Watchdog};
 
-struct Judge<'a> {
-    store: &'a mut Store,
-    objective: &'a RealLinear,
+const STEPS_PER_UNIT: u64 = 1 << 10;
+
+#[derive(Default)]
+pub(super) struct Problem {
+    pub objective: RealLinear,
     /// Those that were asked for, then the other bridged reals.
-    whole: &'a [RealVar],
-    excluded: &'a [Vec<Rational>],
-    /// The integers that FD constrains together with the bridged ones.
-    entangled: Vec<IntVar>,
+    pub whole: Vec<RealVar>,
+    /// The integers that must have a solution too.
+    pub ints: Vec<IntVar>,
+    /// The reals on which no product may be left waiting.
+    pub linear: HashSet<RealVar>,
+    /// Whether a stronger relaxation of the conditionals is worth two linear programs for each.
+    pub deserves_big_m: bool,
+}
+
+/// Checks the candidates of branch and bound.
+struct Callback<'a> {
+    store: &'a mut Store,
+    problem: &'a Problem,
 }
 
 impl Store {
-    /// The infimum under all stores. That of R alone would depend on how much has been projected to it.
-    pub fn infimum(&mut self, objective: RealLinear) -> Outcome<Rational> {
-        if self.tables.links.is_empty() {
-            return self.minimize(objective);
-        }
-        self.bb_minimize(objective, &[], &[]).map(|(least, _)| least)
-    }
-
-    /// The least value of the objective with `whole` at whole numbers and all stores satisfied, and those numbers.
-    /// They are none of the `excluded`. It binds nothing.
-    pub fn bb_minimize(
+    /// The infimum of the objective with `whole` at whole numbers and all stores satisfied, and those numbers. What
+    /// `related` leads to bears on the objective as its own variables do. It binds nothing.
+    pub fn optimum(
         &mut self,
         objective: RealLinear,
         whole: &[RealVar],
-        excluded: &[Vec<Rational>],
+        related: &[Unknown],
     ) -> Outcome<(Rational, Vec<Rational>)> {
-        let mut all = whole.to_vec();
-        let mut seen: HashSet<RealVar> = whole.iter().copied().collect();
-        let bridged = self.tables.links.iter().filter_map(|link| match link.kind {
-            Kind::Bridge => Some(link.real),
-            Kind::Near => self.real_of(link.int),
-            Kind::Mirror | Kind::Apart => None,
-        });
-        all.extend(bridged.filter(|&real| self.reals.value(real).is_none() && seen.insert(real)));
-        let entangled = self.entangled_integers()?;
-        let (before, was_recording) = (self.mark(), self.suspend_recording());
-        let mut judge = Judge { store: self, objective: &objective, whole: &all, excluded, entangled };
-        let mut outcome = branch_and_bound(&mut judge, &objective, &all);
-        if outcome == Err(Stop::UnboundedObjective) && !judge.store.is_live() {
-            // What bounds the objective may be known to FD alone.
-            judge.store.undo(before);
-            let mirrored = judge.store.perform_guarded(Occasion::Search, &judge.entangled[..], Self::mirror_all);
-            outcome = mirrored.and_then(|()| branch_and_bound(&mut judge, &objective, &all));
-        }
-        let entangled = judge.entangled;
-        self.undo(before);
-        self.resume_recording(was_recording);
-        if outcome == Err(Stop::UnboundedObjective) && entangled.iter().any(|&int| self.is_limited_unseen(int)) {
-            return Err(Stop::UnboundedRelaxation);
-        }
-        let (cost, mut values) = outcome?;
+        let problem = self.problem(objective, whole, related)?;
+        let (cost, mut values) = self.aside(|store| store.search_cases(problem))?;
         values.truncate(whole.len());
         Ok((cost, values))
     }
 
+    /// Fails unless all that the unknowns lead to has a solution. It binds nothing.
+    pub fn check_solvable(&mut self, related: &[Unknown]) -> Outcome {
+        let is_undecided = |&unknown: &Unknown| matches!(self.open_unknown(unknown), Some(Unknown::Int(_)));
+        if related.iter().any(is_undecided) || self.has_open_conditionals() || self.has_waiting_products() {
+            self.optimum(RealLinear::default(), &[], related)?;
+        }
+        Ok(())
+    }
+
+    fn problem(&mut self, objective: RealLinear, whole: &[RealVar], related: &[Unknown]) -> Outcome<Problem> {
+        let deserves_big_m = !objective.terms.is_empty();
+        let mut problem = Problem { objective, whole: whole.to_vec(), deserves_big_m, ..Problem::default() };
+        let mut seen: HashSet<RealVar> = whole.iter().copied().collect();
+        let bridged = self.tables.links.iter().filter_map(|link| match link.kind {
+            Kind::Bridge | Kind::Integral => Some(link.real),
+            Kind::Near => self.real_of(link.int),
+            Kind::Mirror | Kind::Apart => None,
+        });
+        problem.whole.extend(bridged.filter(|&real| self.reals.value(real).is_none() && seen.insert(real)));
+
+        let mut reach = Reach::default();
+        self.spread(&mut reach, related.iter().copied())?;
+        if self.has_waiting_products() {
+            self.spread(&mut reach, problem.objective.terms.iter().map(|term| Unknown::Real(term.1)))?;
+            problem.linear.extend(reach.unknowns().iter().filter_map(|unknown| unknown.real()));
+        }
+        let linked = self.tables.links.iter().filter(|link| link.kind != Kind::Mirror).map(|link| link.int);
+        let seeds: Vec<IntVar> = linked.chain(self.open_conditionals().map(|conditional| conditional.truth)).collect();
+        self.spread(&mut reach, seeds.into_iter().map(Unknown::Int))?;
+        problem.ints.extend(reach.unknowns().iter().filter_map(|unknown| unknown.int()));
+        Ok(problem)
+    }
+
+    /// For a search that may have no end: gives `None` after a number of steps in proportion to its `size`, if it has one.
+    pub fn within_budget<T>(
+        &mut self,
+        size: Option<usize>,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        let max_steps = self.watchdog.max_steps;
+        if let Some(size) = size {
+            self.watchdog.max_steps = max_steps.min(self.watchdog.steps + STEPS_PER_UNIT * (size as u64 + 16));
+        }
+        let outcome = work(self);
+        self.watchdog.max_steps = max_steps;
+        match outcome {
+            Err(Stop::Limit(Limit::Steps)) => self.watchdog.look().map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Does `work` unrecorded, since its steps are not the program's, and takes it back.
+    pub(super) fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, journal) = (self.mark(), self.suspend_recording());
+        let result = work(self);
+        self.undo(before);
+        self.resume_recording(journal);
+        result
+    }
+
+    /// The optimum without the open conditionals.
+    pub(super) fn relax_cases(&mut self, problem: &Problem) -> Outcome<(Rational, Vec<Rational>)> {
+        let solve = |store: &mut Self| match problem.whole.is_empty() {
+            true => store.evaluate(problem).map(|cost| (cost, Vec::new())),
+            false => branch_and_bound(&mut Callback { store, problem }, &problem.objective, &problem.whole),
+        };
+        let mut outcome = self.aside(solve);
+        if outcome == Err(Stop::UnboundedObjective) && !self.is_live() {
+            // What bounds the objective may be known to FD alone.
+            outcome = self.aside(|store| {
+                store.perform_guarded(Occasion::Search, &problem.ints[..], Self::mirror_all)?;
+                solve(store)
+            });
+        }
+        if outcome == Err(Stop::UnboundedObjective) && problem.ints.iter().any(|&int| self.is_limited_unseen(int)) {
+            return Err(Stop::UnboundedRelaxation);
+        }
+        outcome
+    }
+
     /// Whether the integer is unbounded, and in a constraint that R does not know.
     fn is_limited_unseen(&self, int: IntVar) -> bool {
-        let mut posted = self.fd.constraint_ids_on(int).into_iter().filter_map(|id| self.fd.live(id));
+        let mut posted = self.fd.constraints_on(int);
         self.fd.size(int).is_none()
             && posted.any(|it| !it.hidden && !matches!(it.constraint, Constraint::Linear { .. }))
     }
 
-    fn entangled_integers(&mut self) -> Outcome<Vec<IntVar>> {
-        let (mut seen, mut constraints) = (HashSet::new(), HashSet::new());
-        let linked = self.tables.links.iter().filter(|link| link.kind != Kind::Mirror);
-        let mut ints: Vec<IntVar> =
-            linked.map(|link| self.fd.representative(link.int)).filter(|&int| seen.insert(int)).collect();
-        let mut next = 0;
-        while let Some(&int) = ints.get(next) {
-            next += 1;
-            let ids = self.fd.constraint_ids_on(int).into_iter().filter(|&id| constraints.insert(id));
-            for posted in ids.filter_map(|id| self.fd.live(id)).filter(|posted| !posted.hidden) {
-                self.watchdog.spend(1)?;
-                ints.extend(posted.constraint.variables().into_iter().filter(|&other| seen.insert(other)));
-            }
-        }
-        Ok(ints)
+    pub(super) fn assign_all(&mut self, reals: &[RealVar], values: &[Rational]) -> Outcome {
+        let values: Vec<_> = reals.iter().copied().zip(values.iter().cloned()).collect();
+        self.perform_guarded(Occasion::Search, &values[..], |store, values| {
+            let origin = store.origin;
+            let (reals, watchdog) = store.reals_mut();
+            reals.assign_all(values, origin, watchdog)
+        })
     }
 
-    /// Fails unless those of the variables that are bounded have a solution. The caller undoes.
-    fn find_solution(&mut self, ints: &[IntVar]) -> Outcome {
-        let open: Vec<IntVar> = ints.iter().copied().filter(|&int| self.fd.size(int).is_some_and(|n| n > 1)).collect();
-        let strategy = Strategy { variable: VariableChoice::FirstFail, ..Strategy::default() };
-        let labeling = self.fd.start_labeling(&open, strategy);
-        let mut alternatives: Vec<(super::Mark, Decision)> = Vec::new();
-        while let Some(decision) = self.fd.next_decision(labeling)? {
-            alternatives.push((self.mark(), decision.negated()));
-            let mut outcome = self.decide(decision);
-            while outcome == Err(Stop::Fail) {
-                let (mark, alternative) = alternatives.pop().ok_or(Stop::Fail)?;
-                self.undo(mark);
-                outcome = self.decide(alternative);
+    /// The cost once the whole variables have values; while conditionals are open, a lower bound. The caller undoes.
+    pub(super) fn evaluate(&mut self, problem: &Problem) -> Outcome<Rational> {
+        let cost = self.minimize(problem.objective.clone());
+        if !self.has_open_conditionals() && !matches!(cost, Err(Stop::Limit(_))) {
+            find_solution(self, &problem.ints)?;
+            if !problem.linear.is_empty() && self.product_bears_on(&problem.linear, &problem.objective) {
+                return Err(Stop::NonLinearObjective);
             }
-            outcome?;
         }
-        Ok(())
+        cost
     }
 }
 
-impl Judge<'_> {
+impl Callback<'_> {
     /// In FD alone, which is quick; the search is about to ask R anyway.
     fn propagate_ranges(&mut self, ranges: &mut [WholeRange]) -> Outcome {
         let store = &mut *self.store;
-        for (&real, range) in self.whole.iter().zip(&*ranges) {
+        for (&real, range) in self.problem.whole.iter().zip(&*ranges) {
             let Some(int) = store.int_of(real) else { continue };
             let end = |end: &Option<Rational>| end.as_ref().map(|end| saturate(&end.floor()));
             let (min, max) = (end(&range.min).unwrap_or(-INFINITY), end(&range.max).unwrap_or(INFINITY));
@@ -125,58 +170,34 @@ impl Judge<'_> {
                 store.overcome_stall()?;
             }
         }
-        for (&real, range) in self.whole.iter().zip(ranges) {
+        for (&real, range) in self.problem.whole.iter().zip(ranges) {
             let Some(int) = store.int_of(real) else { continue };
             range.min = store.fd.min(int).map(Rational::from).or(range.min.take());
             range.max = store.fd.max(int).map(Rational::from).or(range.max.take());
         }
         Ok(())
     }
-
-    fn is_excluded<'a>(&self, values: impl Iterator<Item = Option<&'a Rational>> + Clone) -> bool {
-        self.excluded.iter().any(|vector| vector.iter().zip(values.clone()).all(|(a, b)| Some(a) == b))
-    }
-
-    fn try_candidate(&mut self, values: &[Rational]) -> Outcome<Rational> {
-        let values: Vec<_> = self.whole.iter().copied().zip(values.iter().cloned()).collect();
-        self.store.perform_guarded(Occasion::Search, &values[..], |store, values| {
-            let origin = store.origin;
-            let (reals, watchdog) = store.reals_mut();
-            reals.assign_all(values, origin, watchdog)
-        })?;
-        let cost = self.store.minimize(self.objective.clone())?;
-        self.store.find_solution(&self.entangled)?;
-        Ok(cost)
-    }
 }
 
-impl Referee for Judge<'_> {
+impl Referee for Callback<'_> {
     fn solver(&mut self) -> (&mut Reals, &mut Watchdog) {
         self.store.reals_mut()
     }
 
     fn narrow(&mut self, ranges: &mut [WholeRange]) -> Outcome {
-        if self.store.is_cooperating() {
-            let before = self.store.mark();
-            let outcome = self.propagate_ranges(ranges);
-            while self.store.fd.take_changed().is_some() {}
-            self.store.undo(before);
-            // What is too large for FD is still a question for R.
-            if outcome != Err(Stop::OutOfRange) {
-                outcome?;
-            }
+        if !self.store.is_cooperating() {
+            return Ok(());
         }
-        let fixed = ranges.iter().map(|range| range.min.as_ref().filter(|_| range.min == range.max));
-        if self.is_excluded(fixed) { Err(Stop::Fail) } else { Ok(()) }
+        let before = self.store.mark();
+        let outcome = self.propagate_ranges(ranges);
+        while self.store.fd.take_changed().is_some() {}
+        self.store.undo(before);
+        // What is too large for FD is still a question for R.
+        if outcome == Err(Stop::OutOfRange) { Ok(()) } else { outcome }
     }
 
     fn cost(&mut self, values: &[Rational]) -> Outcome<Rational> {
-        if self.is_excluded(values.iter().map(Some)) {
-            return Err(Stop::Fail);
-        }
-        let before = self.store.mark();
-        let cost = self.try_candidate(values);
-        self.store.undo(before);
-        cost
+        let problem = self.problem;
+        self.store.aside(|store| store.assign_all(&problem.whole, values).and_then(|()| store.evaluate(problem)))
     }
 }

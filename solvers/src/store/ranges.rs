@@ -10,7 +10,7 @@ use super::tables::Component;
 use super::{Residual, Rule, Store};
 use crate::fd::{Constraint, INFINITY};
 use crate::real::Extreme;
-use crate::{Decision, IntVar, Labeling, Outcome, RealVar, Relation, Stop, Test};
+use crate::{IntVar, Outcome, RealVar, Relation, Test};
 
 /// The most bridges times terms for which all ranges are taken after each decision,
 const SURVEYED_IN_SEARCH: u64 = 128;
@@ -89,49 +89,31 @@ impl Store {
         Ok(())
     }
 
-    /// Labeling needs bounds, so those of unbounded variables are taken whatever they cost.
-    pub(super) fn prepare_to_label(&mut self, ints: &[IntVar]) -> Outcome {
-        for &int in ints {
-            if self.is_live()
-                && self.fd.size(int).is_none()
-                && let Some(real) = self.real_of(int)
-            {
-                self.take_range(real)?;
-            }
-        }
-        Ok(())
+    /// Labeling needs bounds, so those of unbounded variables are taken whatever they cost. Tells whether any came.
+    pub(super) fn bound_integers(&mut self, ints: &[IntVar]) -> Outcome<bool> {
+        let linked = self.tables.links.iter().map(|link| link.int).filter(|_| ints.is_empty());
+        let unbounded: Vec<IntVar> =
+            ints.iter().copied().chain(linked).filter(|&int| self.fd.size(int).is_none()).collect();
+        self.perform(Occasion::Search, &unbounded[..], |store, ints| {
+            ints.iter().try_for_each(|&int| match store.real_of(int) {
+                Some(real) if store.fd.size(int).is_none() => store.take_range(real),
+                _ => Ok(()),
+            })
+        })?;
+        Ok(unbounded.iter().any(|&int| self.fd.size(int).is_some()))
     }
 
     /// A variable gets its range when labeling comes to it. R is convex, so it then admits every value in between.
-    pub(super) fn next_informed_decision(&mut self, labeling: Labeling) -> Outcome<Option<Decision>> {
-        loop {
-            let decision = match self.fd.next_decision(labeling) {
-                Ok(Some(decision)) => decision,
-                Ok(None) if !self.tolerance.is_zero() => return self.choose_all_reals().map(|()| None),
-                Err(Stop::UnboundedDomain) if self.bound_some_variable()? => continue,
-                other => return other,
-            };
-            let int = decision.var;
-            let is_new = self.is_live() && self.tables.focus != Some(int);
-            let Some(real) = self.real_of(int).filter(|_| is_new) else { return Ok(Some(decision)) };
-            let (component, size) = (self.tables.component(real), self.fd.size(int));
-            let few = if component.unprojected > 0 { 2 } else { FEW_VALUES };
-            if component.weight == 0 || size.is_some_and(|size| size <= few) {
-                return Ok(Some(decision));
-            }
-            self.tables.set_focus(int);
-            self.perform(Occasion::Search, real, Self::take_range)?;
-            if self.fd.size(int) == size {
-                return Ok(Some(decision));
-            }
+    /// Tells whether the domain shrank.
+    pub(super) fn narrow_to_range(&mut self, int: IntVar) -> Outcome<bool> {
+        let Some(real) = self.real_of(int).filter(|_| self.tables.focus != Some(int)) else { return Ok(false) };
+        let (component, size) = (self.tables.component(real), self.fd.size(int));
+        let few = if component.unprojected > 0 { 2 } else { FEW_VALUES };
+        if component.weight == 0 || size.is_some_and(|size| size <= few) {
+            return Ok(false);
         }
-    }
-
-    /// Tells whether the decisions so far have let R bound a variable that was unbounded.
-    fn bound_some_variable(&mut self) -> Outcome<bool> {
-        let linked = self.tables.links.iter().map(|link| link.int);
-        let unbounded: Vec<IntVar> = linked.filter(|&int| self.fd.size(int).is_none()).collect();
-        self.perform(Occasion::Search, &unbounded[..], Self::prepare_to_label)?;
-        Ok(unbounded.iter().any(|&int| self.fd.size(int).is_some()))
+        self.tables.set_focus(int);
+        self.perform(Occasion::Search, real, Self::take_range)?;
+        Ok(self.fd.size(int) != size)
     }
 }

@@ -9,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 use super::sums::{difference, offset};
 use super::tables::{Kind, Link};
 use super::{Store, Unknown};
-use crate::fd::{Constraint, Notation};
+use crate::fd::{Constraint, Global, Notation, Posted};
 use crate::real::Shape;
 use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Watchdog};
 
@@ -22,6 +22,8 @@ pub enum Residual {
     /// A global constraint, as the call that states it.
     Call(Notation),
     Real(Shape),
+    /// The integer is 1 if the sum stands in the relation to zero, and else 0.
+    ReifiedReal(RealLinear, Relation, IntVar),
     Bridge(IntTerm, RealVar),
     Antibridge(IntTerm, RealVar),
 }
@@ -88,6 +90,11 @@ impl Names<'_> {
                 self.notation(&mut notation);
                 return Residual::Call(notation);
             }
+            Constraint::ReifiedGlobal { global, truth } => {
+                let mut notation = global.reified_notation(*truth);
+                self.notation(&mut notation);
+                return Residual::Call(notation);
+            }
         }
         if let Constraint::Reified { truth, .. } = &mut constraint {
             *truth = self.var(*truth);
@@ -119,10 +126,12 @@ impl Store {
             }
         }
         let (mut constraints, mut truths) = (Vec::new(), HashSet::new());
-        for posted in self.fd.constraints().filter(|posted| !posted.hidden) {
+        let visible = self.fd.constraints().filter(|posted| !posted.hidden).collect();
+        for posted in self.without_loose_tables(visible, &names.order) {
             watchdog.spend(1)?;
-            if let Constraint::Reified { truth, .. } | Constraint::Member { truth: IntTerm::Var(truth), .. } =
-                posted.constraint
+            if let Constraint::Reified { truth, .. }
+            | Constraint::Member { truth: IntTerm::Var(truth), .. }
+            | Constraint::ReifiedGlobal { truth: IntTerm::Var(truth), .. } = posted.constraint
             {
                 truths.insert(self.fd.representative(truth));
             }
@@ -132,6 +141,13 @@ impl Store {
             }
         }
 
+        for conditional in self.open_conditionals().filter(|conditional| conditional.value.is_some()) {
+            let (sum, relation) =
+                (self.reals.simplified(&conditional.cases[1][0].sum), conditional.cases[1][0].relation);
+            reals.extend(sum.terms.iter().map(|term| term.1).filter(|&real| seen.insert(Unknown::Real(real))));
+            truths.insert(self.fd.representative(conditional.truth));
+            constraints.push(Residual::ReifiedReal(sum, relation, names.var(conditional.truth)));
+        }
         let links = self.pending_links();
         let shown_reals = reals.len();
         reals.extend(links.iter().map(|link| link.real).filter(|&real| seen.insert(Unknown::Real(real))));
@@ -150,12 +166,41 @@ impl Store {
         Ok(residue)
     }
 
+    /// A table is domain-consistent, so it says nothing if all its open variables but one are anonymous and in no other
+    /// constraint. That is how the states of an automaton go, once its word is known.
+    fn without_loose_tables(&self, constraints: Vec<Posted>, shown: &[IntVar]) -> Vec<Posted> {
+        let is_table = |posted: &Posted| matches!(posted.constraint, Constraint::Global(Global::Table { .. }));
+        if !constraints.iter().any(is_table) {
+            return constraints;
+        }
+        let open = |posted: &Posted| -> Vec<IntVar> {
+            posted.constraint.variables().into_iter().filter_map(|int| self.fd.term(int).var()).collect()
+        };
+        let linked = self.tables.links.iter().filter(|link| link.kind != Kind::Mirror).map(|link| link.int);
+        let outside = linked.chain(self.open_conditionals().map(|it| it.truth)).chain(shown.iter().copied());
+        let mut uses: HashMap<IntVar, usize> = HashMap::new();
+        for int in constraints.iter().flat_map(open).chain(outside) {
+            *uses.entry(self.fd.representative(int)).or_default() += 1;
+        }
+        let mut stays = |posted: &Posted| {
+            let stays = !is_table(posted) || open(posted).iter().filter(|int| uses[*int] > 1).count() > 1;
+            if !stays {
+                open(posted).into_iter().for_each(|int| *uses.entry(int).or_default() -= 1);
+            }
+            stays
+        };
+        let mut kept: Vec<Posted> = constraints.into_iter().rev().filter(&mut stays).collect();
+        kept.reverse();
+        kept.retain(stays);
+        kept
+    }
+
     /// The program's, each once.
     fn pending_links(&self) -> Vec<Link> {
         let mut seen = BTreeSet::new();
         let is_pending = |link: &Link| {
             let needs_real = link.kind == Kind::Near || (link.kind == Kind::Apart && !self.tolerance.is_zero());
-            link.kind != Kind::Mirror
+            !link.kind.is_hidden()
                 && self.reals.value(link.real).is_none()
                 && (needs_real || self.fd.value(link.int).is_none())
         };

@@ -26,7 +26,7 @@ pub(super) struct Pending {
     pub grown: Vec<RealVar>,
     /// Reals that were given bounds or values.
     pub narrowed: Vec<RealVar>,
-    /// Links under a tolerance whose integers have become fixed.
+    /// Links under a tolerance whose integers have become fixed in this call.
     pub loose: Vec<u32>,
     /// Set while a call is tried again without projections to FD.
     pub is_cautious: bool,
@@ -112,14 +112,18 @@ impl Store {
     }
 
     fn follow_int(&mut self, int: crate::IntVar) -> Outcome {
-        let mut next = self.tables.int(int).links;
+        let slot = self.tables.int(int);
+        if let Some((index, truth)) = slot.conditional.zip(self.fd.value(int)) {
+            self.truth_is_fixed(index, truth)?;
+        }
+        let mut next = slot.links;
         while let Some(index) = next {
             let link = self.tables.links[index as usize];
             next = link.next_of_int;
             match (self.fd.value(int), link.kind) {
                 (Some(_), Kind::Near) if self.reals.value(link.real).is_none() => self.pending.loose.push(index),
                 (Some(value), _) => self.int_is_fixed(link, value)?,
-                (None, Kind::Bridge | Kind::Mirror) if self.is_live() => self.send_bounds(int, link.real)?,
+                (None, kind) if kind.is_exact() && self.is_live() => self.send_bounds(int, link.real)?,
                 (None, _) => {}
             }
         }
@@ -130,6 +134,9 @@ impl Store {
         let slot = self.tables.real(real);
         if slot.watched {
             self.fixed_reals.push_back(real);
+        }
+        if let Some(index) = slot.conditional {
+            self.sum_is_fixed(index, real)?;
         }
         if slot.notes.is_some() {
             self.release_waiting(real);

@@ -3,7 +3,7 @@
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use crate::{IntLinear, IntVar, Linear, Outcome, Rational, RealLinear, Relation, Watchdog};
+use crate::{IntLinear, IntVar, Linear, Outcome, Rational, RealLinear, RealVar, Relation, Watchdog};
 
 /// `var - value`.
 pub(super) fn offset<Number: From<i64> + std::ops::Neg<Output = Number>, Var>(
@@ -16,6 +16,13 @@ pub(super) fn offset<Number: From<i64> + std::ops::Neg<Output = Number>, Var>(
 /// `a - b`.
 pub(super) fn difference<Number: From<i64>, Var>(a: Var, b: Var) -> Linear<Number, Var> {
     Linear { terms: vec![(1.into(), a), ((-1).into(), b)], constant: 0.into() }
+}
+
+/// `sum - var`.
+pub(super) fn minus(sum: &RealLinear, var: RealVar) -> RealLinear {
+    let mut sum = sum.clone();
+    sum.terms.push((-Rational::ONE, var));
+    sum
 }
 
 /// The two variables of a constraint that says they are equal.

@@ -1,5 +1,6 @@
 //! What the store knows of each variable, and the trail that restores it.
 
+use super::conditionals::Comparison;
 use crate::real::{RealMark, Shape};
 use crate::{IntVar, Origin, Rational, RealVar};
 
@@ -9,10 +10,44 @@ pub(super) enum Kind {
     Bridge,
     /// A bridge made by SB, which answers leave out.
     Mirror,
+    /// A bridge that answers leave out, but which alone says that its real is whole.
+    Integral,
     /// The program's `#==` under a tolerance.
     Near,
     /// The program's `#/==`.
     Apart,
+}
+
+impl Kind {
+    /// Whether it makes its ends equal.
+    pub fn is_exact(self) -> bool {
+        matches!(self, Self::Bridge | Self::Mirror | Self::Integral)
+    }
+
+    pub fn is_hidden(self) -> bool {
+        matches!(self, Self::Mirror | Self::Integral)
+    }
+}
+
+/// The comparisons of `cases[truth]` hold.
+#[derive(Clone, Debug)]
+pub(super) struct Conditional {
+    pub truth: IntVar,
+    pub cases: [Vec<Comparison>; 2],
+    /// For a reified comparison, which answers show, a variable that equals its sum.
+    pub value: Option<RealVar>,
+    pub origin: Origin,
+}
+
+impl Conditional {
+    /// With repeats.
+    pub fn variables(&self) -> impl Iterator<Item = RealVar> + '_ {
+        self.cases.iter().flatten().flat_map(|comparison| comparison.sum.terms.iter().map(|term| term.1))
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + 4 * size_of::<Comparison>() + self.variables().count() * size_of::<(Rational, RealVar)>()
+    }
 }
 
 /// A constraint of the store M. Each is on two lists: that of its integer and that of its real.
@@ -53,6 +88,8 @@ pub(super) struct IntSlot {
     pub links: Option<u32>,
     /// A real that equals it. Valid on representatives.
     pub real: Option<RealVar>,
+    /// The one whose truth value it is.
+    pub conditional: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,6 +98,8 @@ pub(super) struct RealSlot {
     /// An integer that equals it.
     pub int: Option<IntVar>,
     pub notes: Option<u32>,
+    /// The one whose sum it equals.
+    pub conditional: Option<u32>,
     pub watched: bool,
     /// Toward the root of its component.
     pub parent: Option<RealVar>,
@@ -90,6 +129,7 @@ pub(super) enum Undo {
     Progress(u32, Progress),
     Focus(Option<IntVar>),
     Linked,
+    Conditioned,
     Waited,
     Noted,
 }
@@ -99,7 +139,11 @@ pub(super) struct Tables {
     ints: Vec<IntSlot>,
     reals: Vec<RealSlot>,
     pub links: Vec<Link>,
+    /// How many of the links are `Integral`.
+    pub integral_links: usize,
     pub waiting: Vec<Waiting>,
+    pub conditionals: Vec<Conditional>,
+    /// Of the waiting constraints and the conditionals.
     waiting_bytes: usize,
     pub notes: Vec<Note>,
     /// The variable whose range labeling took last.
@@ -166,8 +210,20 @@ impl Tables {
         let next_of_real = self.real_mut(real).links.replace(index);
         let link = Link { kind, int, real, origin, next_of_int, next_of_real };
         self.links.push(link);
+        self.integral_links += usize::from(kind == Kind::Integral);
         self.trail.push(Undo::Linked);
         link
+    }
+
+    pub fn add_conditional(&mut self, conditional: Conditional) {
+        let index = Some(self.conditionals.len() as u32);
+        self.int_mut(conditional.truth).conditional = index;
+        if let Some(value) = conditional.value {
+            self.real_mut(value).conditional = index;
+        }
+        self.waiting_bytes += conditional.bytes();
+        self.conditionals.push(conditional);
+        self.trail.push(Undo::Conditioned);
     }
 
     /// Makes a constraint wait for each of the `missing` reals.
@@ -196,8 +252,11 @@ impl Tables {
                 Undo::Real(real, slot) => self.reals[real.0 as usize] = slot,
                 Undo::Progress(index, progress) => self.waiting[index as usize].progress = progress,
                 Undo::Focus(focus) => self.focus = focus,
-                Undo::Linked => drop(self.links.pop()),
+                Undo::Linked => {
+                    self.integral_links -= usize::from(self.links.pop().is_some_and(|it| it.kind == Kind::Integral))
+                }
                 Undo::Waited => self.waiting_bytes -= self.waiting.pop().map_or(0, |waiting| bytes_of(&waiting.shape)),
+                Undo::Conditioned => self.waiting_bytes -= self.conditionals.pop().map_or(0, |it| it.bytes()),
                 Undo::Noted => drop(self.notes.pop()),
             }
         }

@@ -119,12 +119,12 @@ impl Store {
         }
     }
 
-    fn is_bridged(&self, sum: &RealLinear) -> bool {
+    pub(super) fn is_bridged(&self, sum: &RealLinear) -> bool {
         sum.terms.iter().all(|term| self.int_of(term.1).is_some())
     }
 
     /// Of a sum with whole coefficients over bridged variables.
-    fn over_integers(&self, sum: &RealLinear) -> IntLinear {
+    pub(super) fn over_integers(&self, sum: &RealLinear) -> IntLinear {
         let term = |(coefficient, real): &(Rational, RealVar)| {
             (coefficient.numerator(), self.int_of(*real).expect("it has been given an integer"))
         };
@@ -211,7 +211,7 @@ impl Store {
         Ok((int, factor))
     }
 
-    fn project_int(&mut self, constraint: Constraint) -> Outcome {
+    pub(super) fn project_int(&mut self, constraint: Constraint) -> Outcome {
         self.counted.projections += 1;
         self.record(Rule::PP, || Residual::Int(constraint.clone()));
         self.post_hidden_int(constraint)

@@ -1,6 +1,7 @@
 //! Bridges that accept a real near their integer.
 //!
-//! M5 then has a choice, and choosing loses the other values. So it is put off while search could still need them.
+//! M5 then has a choice, and choosing loses the other values. So it is put off until an answer is due, and what a
+//! tolerance accepts does not depend on the order of the conditions.
 
 use super::Store;
 use super::settle::Occasion;
@@ -17,10 +18,7 @@ impl Store {
         }
         self.link(Kind::Near, int, real);
         let mut distance: RealLinear = match self.fd.value(int) {
-            Some(value) => {
-                self.pending.loose.push(self.tables.links.len() as u32 - 1);
-                offset(real, value.into())
-            }
+            Some(value) => offset(real, value.into()),
             None => {
                 let mirror = self.real_of(int).unwrap_or_else(|| self.new_real());
                 self.join(Kind::Mirror, int, mirror)?;
@@ -35,19 +33,21 @@ impl Store {
         self.post_shape(Shape::Linear(distance, Relation::GreaterOrEqual), true)
     }
 
-    /// M5, for a link whose integer has just become fixed.
+    /// M5, for a link whose integer has just become fixed. Labeling cannot put it off where something waits for the real,
+    /// or it would prune nothing.
     pub(super) fn choose_real(&mut self, index: u32, occasion: Occasion) -> Outcome {
         let link = self.tables.links[index as usize];
-        match occasion {
-            // A real that is still being described may yet turn out to be only near its integer.
-            Occasion::Reals => Ok(()),
-            Occasion::Search if !self.is_awaited(link.real) => Ok(()),
-            _ => self.make_exact(link),
-        }
+        if occasion == Occasion::Search && self.is_awaited(link.real) { self.make_exact(link) } else { Ok(()) }
     }
 
-    /// M5, for all that were put off, once labeling is over.
-    pub(super) fn choose_all_reals(&mut self) -> Outcome {
+    /// Whether `choose_reals` may have anything to do.
+    #[inline]
+    pub fn has_near_bridges(&self) -> bool {
+        self.is_cooperating() && !self.tolerance.is_zero()
+    }
+
+    /// M5, for all that were put off.
+    pub fn choose_reals(&mut self) -> Outcome {
         self.perform(Occasion::Search, (), |store, ()| {
             (0..store.tables.links.len()).try_for_each(|index| match store.tables.links[index] {
                 link if link.kind == Kind::Near => store.make_exact(link),
@@ -58,8 +58,7 @@ impl Store {
 
     /// Whether something may be unable to run until the real has a value.
     fn is_awaited(&self, real: RealVar) -> bool {
-        let mut visible = self.reals.constraints().filter(|constraint| !constraint.source.hidden);
-        self.tables.real(real).watched || visible.any(|constraint| matches!(constraint.shape, Shape::Product { .. }))
+        self.tables.real(real).watched || self.has_waiting_products()
     }
 
     /// If the real cannot be its integer exactly, it stays near it, unless that would leave something undecided.

@@ -20,6 +20,9 @@ pub(crate) fn show(
         Residual::Int(constraint) => writer.int_constraint(constraint),
         Residual::Call(notation) => writer.notation(notation, false),
         Residual::Real(shape) => writer.real_constraint(shape),
+        Residual::ReifiedReal(sum, relation, truth) => {
+            format!("reify ({}) #= {}", writer.comparison(sum.into(), *relation), writer.int(*truth))
+        }
         Residual::Bridge(int, real) => format!("{} #== {}", writer.term(*int), (writer.name)(Unknown::Real(*real))),
         Residual::Antibridge(int, real) => {
             format!("{} #/== {}", writer.term(*int), (writer.name)(Unknown::Real(*real)))
@@ -165,6 +168,7 @@ impl Writer<'_> {
                 format!("{operation} #= {}", self.term(*result))
             }
             Constraint::Global(global) => self.notation(&global.notation(), false),
+            Constraint::ReifiedGlobal { global, truth } => self.notation(&global.reified_notation(*truth), false),
         }
     }
 
@@ -176,7 +180,8 @@ impl Writer<'_> {
             Notation::List(items) => format!("[{}]", joined(items.iter().map(|item| self.notation(item, false)))),
             Notation::Tuple(items) => format!("({})", joined(items.iter().map(|item| self.notation(item, false)))),
             Notation::Call("==", sides) => {
-                sides.iter().map(|side| self.notation(side, false)).collect::<Vec<_>>().join(" #= ")
+                let text = sides.iter().map(|side| self.notation(side, false)).collect::<Vec<_>>().join(" #= ");
+                if is_argument { format!("({text})") } else { text }
             }
             Notation::Call(function, arguments) => {
                 let rest: String = arguments.iter().map(|item| format!(" {}", self.notation(item, true))).collect();

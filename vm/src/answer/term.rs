@@ -169,6 +169,8 @@ pub(crate) fn operator(operation: Symbolic, sort: Sort) -> Node {
         Symbolic::Add => ["#+", "+"],
         Symbolic::Subtract => ["#-", "-"],
         Symbolic::Scale => ["#*", "*"],
+        Symbolic::Call => ["==", "=="],
+        Symbolic::Decide => ["`primDecide`"; 2],
         Symbolic::Compare(Relation::Equal) => ["#=", "=="],
         Symbolic::Compare(Relation::NotEqual) => ["#\\=", "/="],
         Symbolic::Compare(Relation::Less) => ["#<", "<"],

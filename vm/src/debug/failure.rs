@@ -70,9 +70,13 @@ impl Run {
             (_, Some(Native::Gather)) => ("", "collect has a result, and looks for the next".into()),
             (_, Some(Native::Succeeded)) => ("", "the argument of fails has a value".into()),
             (_, Some(Native::Unfence)) => ("", "the argument of once has no value".into()),
-            (_, Some(Native::Label | Native::Relabel | Native::Optimise)) => {
+            (_, Some(Native::Label | Native::Relabel | Native::Optimise | Native::Attain | Native::Accept)) => {
                 ("", "labeling leaves this branch, to improve on its solution or to restart".into())
             }
+            (_, Some(Native::Descend | Native::Dive | Native::StepAside | Native::Reached)) => {
+                ("", "the optimisation leaves this branch, to improve on its solution".into())
+            }
+            (_, Some(Native::Descended)) => ("", "the optimisation has no solution".into()),
             (_, Some(Native::Optimised)) => ("", "the labeling has no solution left".into()),
             (_, Some(Native::CompareEvaluated)) => ("", "a side of the equality makes choices; it starts again".into()),
             (_, Some(Native::Answer)) => ("", "this answer belongs to another round of deepening".into()),

@@ -7,12 +7,13 @@
 use std::sync::Arc;
 
 use toy_bytecode::{
-    Definition, FileRole, Function, Instruction, Label, Module, Pattern, Place, Register, RegisterSet, Scope, Symbol,
-    SymbolId, Value,
+    Definition, FileRole, Function, Instruction, Label, Module, Place, Register, RegisterSet, Scope, Symbol, SymbolId,
+    Value,
 };
 
 use super::Location;
 use crate::program::Program;
+use crate::program::op::Wanted;
 
 /// The most variables of one function that are kept.
 const MOST_NAMES: usize = 64;
@@ -213,27 +214,23 @@ fn restore_wanted_values(program: &mut Program, module: &Module, functions: &[La
     for note in &mut program.notes {
         let part = functions.get(note.function.0 as usize).and_then(|it| it.parts.get(note.instruction as usize));
         let Some((&(index, part), function)) = part.zip(module.symbols.get(note.function.0 as usize)) else { continue };
-        let code = function.function().map_or(&[][..], |function| &function.code[index as usize..]);
-        match (part, code) {
-            (Part::Operand, [test, ..]) => note.wanted_operand = wanted_by(test).map(|(_, truth)| truth),
-            (Part::Itself, [Instruction::Call { to, .. } | Instruction::Apply { to, .. }, test, ..]) => {
-                note.wanted_result = wanted_by(test).filter(|(tested, _)| tested == to).map(|(_, truth)| truth);
+        let (code, index) = (function.function().map_or(&[][..], |function| &function.code), index as usize);
+        match (part, code.get(index)) {
+            (
+                Part::Operand,
+                Some(
+                    Instruction::Require { condition: Value::Register(register) }
+                    | Instruction::Switch { register, .. },
+                ),
+            ) => {
+                note.wanted_operand = Wanted::by(code, index, *register);
+            }
+            (Part::Itself, Some(Instruction::Call { to, .. } | Instruction::Apply { to, .. })) => {
+                note.wanted_result = Wanted::by(code, index + 1, *to);
             }
             (Part::KeptCall, _) => note.passes_on = true,
             _ => {}
         }
-    }
-}
-
-/// The register that an instruction tests, if only one truth value passes.
-fn wanted_by(instruction: &Instruction) -> Option<(Register, bool)> {
-    match instruction {
-        Instruction::Require { condition: Value::Register(register) } => Some((*register, true)),
-        Instruction::Switch { register, cases } => {
-            let has = |truth| cases.iter().any(|case| matches!(case.pattern, Pattern::Term(head, _) if head == truth));
-            (has(SymbolId::TRUE) != has(SymbolId::FALSE)).then(|| (*register, has(SymbolId::TRUE)))
-        }
-        _ => None,
     }
 }
 

@@ -140,7 +140,7 @@ impl Run {
                 (Native::Settle, true) => "H2",
                 (Native::Unbridge, false) => "M1",
                 (Native::Unbridge, true) => "M2",
-                (Native::Assume | Native::Otherwise, _) => "PC",
+                (Native::Assume, _) => "PC",
                 _ => return None,
             })
         };
@@ -169,7 +169,7 @@ impl Run {
             let taken = match Native::of(choice.alternative) {
                 Some(Native::Unfence) => "within `once` or `fails`",
                 Some(Native::Gathered) => "within `collect`",
-                Some(Native::Optimised | Native::OptimiseWhole) => "within an optimisation",
+                Some(Native::Optimised | Native::Descended | Native::StepAside) => "within an optimisation",
                 Some(Native::Deepen) => "within a round of deepening",
                 _ => "within a comparison of terms",
             };

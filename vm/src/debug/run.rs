@@ -289,12 +289,12 @@ impl Run {
 
     fn checkpoint(&mut self) -> Outcome {
         let machine = &mut self.machine;
-        if machine.fuel >= 0 && machine.heap.top() <= machine.heap_limit {
+        if !machine.is_checkpoint_due() && !machine.is_collection_due() {
             return Ok(());
         }
         let (collections, was_failing) = (machine.collections, matches!(machine.next, Next::Fail));
         // Collecting the solvers would give their variables' ids, and so their names, to others. It waits until it must.
-        machine.solver_bytes_after_collection = usize::MAX / 2;
+        machine.solver_schedule.bytes = usize::MAX / 2;
         let outcome = machine.checkpoint(0);
         if machine.collections != collections {
             let moved = |address| machine.collector.relocated(address);

@@ -254,6 +254,7 @@ impl Cpu<'_> {
                 self.resume_slow(frame, value);
                 self.dispatch()
             }
+            FrameKind::Count if self.machine.store.needs_confirming() => self.leave(Exit::Native(value)),
             FrameKind::Count => {
                 self.machine.answers += 1;
                 self.pass_slot(FAIL)

@@ -6,7 +6,7 @@
 use super::{Heap, Undo, Word};
 use crate::program::Program;
 
-/// The words of an attribute record and of a symbolic cell.
+/// The words of an attribute record.
 const RECORD_WORDS: usize = 3;
 const DROPPED: usize = usize::MAX;
 
@@ -99,7 +99,7 @@ impl Collector {
                     undo.address = DROPPED;
                 } else {
                     if address >= self.from {
-                        self.mark(address + 1, cell_size(old) - 1);
+                        self.mark(address + 1, old.cell_size() - 1);
                     }
                     undo.old = self.trace(&mut heap.words, program, old);
                 }
@@ -145,7 +145,7 @@ impl Collector {
                     word = words[address];
                     continue;
                 }
-                cell_size(words[address])
+                words[address].cell_size()
             } else if word.is_frame() {
                 self.old_frames += 1;
                 program.frame_size(word)
@@ -241,16 +241,5 @@ impl Collector {
             }
         }
         words.truncate(next);
-    }
-}
-
-#[inline(always)]
-fn cell_size(content: Word) -> usize {
-    if content.is_suspension() {
-        1 + content.count()
-    } else if content.as_symbolic().is_some() {
-        RECORD_WORDS
-    } else {
-        1
     }
 }

@@ -129,6 +129,11 @@ impl Heap {
         &self.words[term.address()..][..term.count()]
     }
 
+    /// What follows a cell: the arguments of a suspension, or the operands of a symbolic value.
+    pub fn operands(&self, cell: Word) -> &[Word] {
+        &self.words[cell.address() + 1..][..self.content(cell).cell_size() - 1]
+    }
+
     /// The first `N` words of an object that the machine itself built.
     pub fn record<const N: usize>(&self, pointer: Word) -> [Word; N] {
         std::array::from_fn(|index| self.words[pointer.address() + index])

@@ -72,14 +72,20 @@ pub(crate) enum Symbolic {
     Subtract,
     /// The first operand is a number.
     Scale,
+    /// The first operand is a suspended call of a global constraint or a bridge.
+    Call,
+    /// The operands are the arguments of `primDecide`.
+    Decide,
     Compare(Relation),
 }
 
 impl Symbolic {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 11] = [
         Self::Add,
         Self::Subtract,
         Self::Scale,
+        Self::Call,
+        Self::Decide,
         Self::Compare(Relation::Equal),
         Self::Compare(Relation::NotEqual),
         Self::Compare(Relation::Less),
@@ -93,7 +99,9 @@ impl Symbolic {
             Self::Add => 0,
             Self::Subtract => 1,
             Self::Scale => 2,
-            Self::Compare(relation) => 3 + relation as u64,
+            Self::Call => 3,
+            Self::Decide => 4,
+            Self::Compare(relation) => 5 + relation as u64,
         }
     }
 }
@@ -218,6 +226,18 @@ impl Word {
     pub fn as_symbolic(self) -> Option<(Symbolic, Sort)> {
         let sort = if self.0 >> 8 & 1 == 0 { Sort::Int } else { Sort::Real };
         (self.0 & 0xff == Self::SYMBOLIC).then(|| (Symbolic::ALL[(self.key() >> 9) as usize], sort))
+    }
+
+    /// Of a cell's content: the words of the cell, with its arguments or operands.
+    #[inline(always)]
+    pub const fn cell_size(self) -> usize {
+        if self.is_suspension() {
+            1 + self.count()
+        } else if self.0 & 0xff == Self::SYMBOLIC {
+            3
+        } else {
+            1
+        }
     }
 
     pub const fn frame_kind(self) -> FrameKind {

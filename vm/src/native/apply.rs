@@ -66,8 +66,9 @@ impl Machine {
             return Err(Halt::error(format!("the arguments of the host function `{name}` must be known")));
         }
         self.effects += 1;
-        let result =
-            functions.call(function, &arguments).map_err(|cause| Halt::host(format!("`{name}`: {cause}"), cause))?;
+        let result = self.call_once(|| {
+            functions.call(function, &arguments).map_err(|cause| Halt::host(format!("`{name}`: {cause}"), cause))
+        })?;
         self.store.watchdog.look()?;
         let word = result.ok_or(Halt::FAIL)?.build(&self.program, &mut self.heap, &mut Default::default())?;
         Ok(Next::Return(word))

@@ -1,7 +1,7 @@
 //! The arithmetic primitives: computed on known numbers, made into constraints where a solver can, and else left to wait.
 
 use toy_bytecode::Primitive;
-use toy_solvers::{IntOp, IntTerm, Rational, Relation, Unknown};
+use toy_solvers::{IntOp, IntTerm, Rational, Relation, Rounding, Unknown};
 
 use super::primitives::sort_named;
 use super::waking::Pending;
@@ -40,6 +40,14 @@ impl Machine {
             (Abs, Sort::Int) => self.propagate(IntOp::Abs, left, right),
             (Min, Sort::Int) => self.propagate(IntOp::Min, left, right),
             (Max, Sort::Int) => self.propagate(IntOp::Max, left, right),
+            (Round | Truncate | Floor | Ceiling, Sort::Int) => Ok(left),
+            (Abs | Min | Max | Round | Truncate | Floor | Ceiling, Sort::Real) => {
+                let result = self.wait(primitive, arguments, if left.is_reference() { left } else { right })?;
+                if result.is_reference() {
+                    self.post_piecewise(primitive, [left, right, result])?;
+                }
+                Ok(result)
+            }
             (Power, _) if right.is_small() => self.power(left, right.as_small(), sort),
             (Power, _) if right.is_reference() => self.wait(primitive, arguments, right),
             _ => self.wait(primitive, arguments, if left.is_reference() { left } else { right }),
@@ -89,9 +97,31 @@ impl Machine {
     }
 
     /// The first times the second is the third.
-    fn post_product(&mut self, words: [Word; 3]) -> Outcome {
+    pub(super) fn post_product(&mut self, words: [Word; 3]) -> Outcome {
         let [left, right, result] = words.map(|word| self.expand(word).and_then(|form| self.real_linear(form)));
         Ok(self.solvers().post_real_product(left?, right?, result?)?)
+    }
+
+    /// The call waits all the same, to show in answers and to keep a double a double.
+    fn post_piecewise(&mut self, primitive: Primitive, [left, right, result]: [Word; 3]) -> Outcome {
+        let mut sum = |word, is_negated| {
+            let form = if is_negated { self.difference(Word::ZERO, word) } else { self.expand(word) }?;
+            self.real_linear(form)
+        };
+        let rounding = match primitive {
+            Primitive::Floor => Rounding::Down,
+            Primitive::Ceiling => Rounding::Up,
+            Primitive::Truncate => Rounding::TowardZero,
+            Primitive::Round => Rounding::Nearest,
+            _ => {
+                let is_min = primitive == Primitive::Min;
+                let sums = [sum(left, is_min)?, sum(right, is_min || primitive == Primitive::Abs)?];
+                let result = sum(result, is_min)?;
+                return Ok(self.solvers().post_real_max(sums, result)?);
+            }
+        };
+        let (sum, result) = (sum(left, false)?, self.int_unknown(result)?);
+        Ok(self.solvers().post_rounding(rounding, sum, result)?)
     }
 
     fn ratio(&mut self, dividend: Word, divisor: Word, sort: Sort) -> Outcome<Word> {
@@ -136,10 +166,7 @@ impl Machine {
             }
             _ => return Err(Halt::ill_typed("a number")),
         };
-        let symbol = self.program.import(primitive).ok_or_else(|| Halt::ill_typed("an imported primitive"))?;
-        let call = self.heap.cell(self.program.suspension(symbol));
-        self.heap.allocate(arguments);
-        let result = self.heap.variable();
+        let (call, result) = (self.suspend_primitive(primitive, arguments)?, self.heap.variable());
         self.suspend_on(&[variable], Pending::Wait { variable, call, result });
         Ok(result)
     }

@@ -132,6 +132,9 @@ impl Machine {
                 (Ok(value), _) => Ok(self.solvers().restrict(unknown, &IntSet::range(value, value))?),
                 // Beyond the range of domains: false if the variable has a bound on that side, and else an error.
                 (Err(error), Some(large)) => {
+                    if self.store.can_leave_range(unknown, large > 0.into()) {
+                        return Ok(());
+                    }
                     let fd = self.store.fd();
                     let bound = if large < 0.into() { fd.min(unknown) } else { fd.max(unknown) };
                     Err(if bound.is_some() { Halt::FAIL } else { error })

@@ -1,21 +1,28 @@
 //! Bridges between an integer and a real. Rules M3 to M9 are the store's; here both ends are given to it.
 
+use toy_bytecode::Primitive;
 use toy_solvers::{Linear, Rational, RealVar, Relation, Unknown};
 
-use super::{Native, Shape, Sort, Step};
+use super::{Shape, Sort};
 use crate::fault::Outcome;
-use crate::machine::{Machine, Next};
+use crate::machine::Machine;
 use crate::memory::Word;
 
 impl Machine {
-    /// `#==`, or `#/==` when `if_bridged` is false. With an unknown result: M1, then M2.
-    pub(super) fn bridge_relation(&mut self, integer: Word, real: Word, if_bridged: bool) -> Step {
-        let wanted = self.wanted();
-        if wanted.is_none() {
-            self.or_else(Native::Unbridge, &[integer, real, Word::truth(!if_bridged)]);
+    /// `#==` or `#/==`. Where its truth value is demanded, the search splits: M1, then M2.
+    pub(super) fn bridge_relation(&mut self, primitive: Primitive, integer: Word, real: Word) -> Outcome<Word> {
+        let Some(truth) = self.wanted() else { return self.open_call(primitive, &[integer, real]) };
+        self.post_bridge(integer, real, truth == (primitive == Primitive::Bridge)).map(|()| Word::truth(truth))
+    }
+
+    /// The ends of a suspended call of `#==` or `#/==`, and whether it is the first.
+    pub(super) fn suspended_bridge(&self, call: Word) -> Option<(Word, Word, bool)> {
+        match (self.suspended_primitive_call(call)?, self.heap.operands(call)) {
+            (which @ (Primitive::Bridge | Primitive::Antibridge), &[integer, real]) => {
+                Some((integer, real, which == Primitive::Bridge))
+            }
+            _ => None,
         }
-        let result = wanted.unwrap_or(true);
-        self.post_bridge(integer, real, result == if_bridged).map(|()| Next::Return(Word::truth(result)))
     }
 
     pub(super) fn post_bridge(&mut self, integer: Word, real: Word, is_bridge: bool) -> Outcome {

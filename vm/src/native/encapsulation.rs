@@ -6,14 +6,25 @@ use crate::fault::Halt;
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
 
+/// In nodes.
+const FREED_AT_ONCE: usize = 1 << 16;
+
 /// The results of a `collect` so far, kept off the heap so that backtracking spares them.
 #[derive(Debug)]
 pub(crate) struct Bag {
-    results: Vec<Term>,
+    /// One after the other.
+    results: Vec<Node>,
+    starts: Vec<usize>,
     most: usize,
     /// Of its own choice point.
     height: usize,
-    pub bytes: usize,
+    node_bytes: usize,
+}
+
+impl Bag {
+    pub fn bytes(&self) -> usize {
+        self.node_bytes + size_of_val(&self.starts[..])
+    }
 }
 
 impl Machine {
@@ -42,6 +53,7 @@ impl Machine {
             self.then(Native::Commit, &[Word::index(height)]);
             return self.split(cell);
         }
+        self.store.check_conditionals()?;
         self.cut(height);
         Ok(Next::Return(value))
     }
@@ -54,6 +66,7 @@ impl Machine {
 
     /// Backtracks to undo what the evaluation did, having made the fence's result `false`.
     pub(super) fn succeeded(&mut self, height: usize) -> Step {
+        self.store.check_conditionals()?;
         self.cut(height + 1);
         let result = self.heap.choices[height].alternative.address() + 2;
         // The frame belongs to this choice point alone, and neither word has an address.
@@ -66,12 +79,17 @@ impl Machine {
             return Ok(Next::Return(Word::NIL));
         }
         let height = self.fence(Native::Gathered, &[]);
-        self.bags.push(Bag { results: Vec::new(), most, height, bytes: 0 });
+        self.bags.push(Bag { results: Vec::new(), starts: Vec::new(), most, height, node_bytes: 0 });
         self.then(Native::Gather, &[]);
         self.normal_form(expression)
     }
 
     pub(super) fn gather(&mut self, value: Word) -> Step {
+        self.confirm()?;
+        if self.has_woken() {
+            self.then(Native::Gather, &[]);
+            return Ok(Next::Return(value));
+        }
         let mut exporter = Exporter::default();
         let result = exporter.export(self, value)?;
         let is_constrained = |&variable: &Word| self.is_constrained(variable);
@@ -81,9 +99,10 @@ impl Machine {
             return Err(Halt::error("`collect` cannot copy a variable that has constraints; label it first"));
         }
         let Some(bag) = self.bags.last_mut() else { return Err(Halt::FAIL) };
-        bag.bytes += result.bytes();
-        bag.results.push(result);
-        if bag.results.len() == bag.most {
+        bag.node_bytes += result.bytes();
+        bag.starts.push(bag.results.len());
+        bag.results.extend(result.0);
+        if bag.starts.len() == bag.most {
             let height = bag.height;
             self.cut(height + 1);
         }
@@ -98,10 +117,18 @@ impl Machine {
 
     pub(super) fn gathered(&mut self) -> Step {
         self.fences.pop();
-        let mut list = Word::NIL;
-        for result in self.bags.pop().into_iter().flat_map(|bag| bag.results).rev() {
-            let item = result.build(&self.program, &mut self.heap, &mut Default::default())?;
+        self.peak_memory = self.peak_memory.max(self.bytes());
+        let (mut list, Some(Bag { mut results, starts, .. })) = (Word::NIL, self.bags.pop()) else {
+            return Err(Halt::FAIL);
+        };
+        for start in starts.into_iter().rev() {
+            let item =
+                Term(results.drain(start..).collect()).build(&self.program, &mut self.heap, &mut Default::default())?;
             list = self.heap.cons(item, list);
+            // The heap grows as the bag shrinks.
+            if results.capacity() - results.len() > FREED_AT_ONCE {
+                results.shrink_to_fit();
+            }
         }
         Ok(Next::Return(list))
     }

@@ -33,7 +33,12 @@ impl Machine {
                         agenda.push_fields(&self.heap, left, right);
                     }
                 }
-                (Truth(cell), Value(truth)) | (Value(truth), Truth(cell)) => self.assume(cell, truth == Word::TRUE)?,
+                (Truth(cell), Value(truth)) | (Value(truth), Truth(cell)) => {
+                    match self.assume(cell, truth == Word::TRUE)? {
+                        Word::TRUE => {}
+                        condition => agenda.push(condition, Word::TRUE),
+                    }
+                }
                 (open @ Suspended(_), _) | (_, open @ Suspended(_)) | (open @ Truth(_), _) | (_, open @ Truth(_)) => {
                     agenda.push(left, right);
                     let rest = agenda.store(&mut self.heap);

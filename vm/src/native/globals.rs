@@ -10,9 +10,38 @@ use crate::machine::Machine;
 use crate::memory::Word;
 
 impl Machine {
-    pub(super) fn global(&mut self, primitive: Primitive, [a, b, c, d]: Arguments) -> Outcome<Word> {
-        let global = match primitive {
-            Primitive::Count => return self.occurrences(a, b),
+    /// Its truth value, which stays open unless the arguments are known or only one value is wanted.
+    pub(super) fn global(&mut self, primitive: Primitive, arguments: Arguments) -> Outcome<Word> {
+        if primitive == Primitive::Count {
+            return self.occurrences(arguments[0], arguments[1]);
+        }
+        let global = self.read_call(primitive, arguments)?;
+        if let Some(holds) = global.verdict() {
+            return Ok(Word::truth(holds));
+        }
+        match self.wanted() {
+            Some(truth) => self.impose_global(global, truth).map(|()| Word::truth(truth)),
+            None => self.open_call(primitive, &arguments[..primitive.arity()]),
+        }
+    }
+
+    pub(super) fn impose_global(&mut self, global: Global, truth: bool) -> Outcome {
+        if truth {
+            return Ok(self.solvers().post_global(global)?);
+        }
+        let holds = self.solvers().reify_global(global)?;
+        let holds = self.word_of(holds);
+        self.equate(holds, Word::ZERO)
+    }
+
+    pub(super) fn suspended_global(&mut self, call: Word) -> Outcome<Global> {
+        let primitive = self.suspended_primitive_call(call).ok_or_else(|| Halt::ill_typed("a global constraint"))?;
+        let operands = self.heap.operands(call);
+        self.read_call(primitive, std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default()))
+    }
+
+    fn read_call(&mut self, primitive: Primitive, [a, b, c, d]: Arguments) -> Outcome<Global> {
+        Ok(match primitive {
             Primitive::AllDifferent => {
                 let consistency = match self.known_int(a)? {
                     0 => Consistency::Value,
@@ -52,9 +81,7 @@ impl Machine {
             Primitive::Maximum => Global::Maximum { items: self.int_terms(a)?, result: self.int_term(b)? },
             Primitive::Minimum => Global::Minimum { items: self.int_terms(a)?, result: self.int_term(b)? },
             _ => return Err(Halt::error(format!("`{}` is not a global constraint", primitive.name()))),
-        };
-        self.solvers().post_global(global)?;
-        Ok(Word::TRUE)
+        })
     }
 
     fn int_terms(&mut self, list: Word) -> Outcome<Vec<IntTerm>> {

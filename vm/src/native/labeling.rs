@@ -1,85 +1,81 @@
-//! Labeling and branch and bound. The solver picks each decision; its negation is an ordinary choice point.
+//! Labeling and branch and bound. The solver's `Labeling` picks each decision; its negation is an ordinary choice point.
 
 mod shared;
 
-use std::ops::Range;
+use toy_solvers::search::{Labeling, Objective, Phase, Strategy, ValueChoice, VariableChoice};
+use toy_solvers::{Decision, IntSet, IntTerm, IntVar, Unknown};
 
-use toy_solvers::{
-    Decision, IntSet, IntTerm, IntVar, Labeling, MAX_VALUE, Stop, Strategy, Test, Unknown, ValueChoice, VariableChoice,
-};
-
+use super::optimum::Aim;
 use super::{Native, Step};
 use crate::debug::Sight;
-use crate::fault::{Halt, Outcome};
+use crate::fault::{Halt, Outcome, fail_unless};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
 pub use shared::Optimisation;
 use shared::Shared;
 
-const FAILURES_BEFORE_FIRST_RESTART: u64 = 128;
-const TESTS: [Test; 4] = [Test::Equal, Test::NotEqual, Test::AtMost, Test::AtLeast];
-
-/// What one labeling keeps across backtracking, if it optimises, restarts or counts its choices.
-#[derive(Debug, Default)]
+/// What one labeling keeps across backtracking.
+#[derive(Debug)]
 pub(crate) struct Search {
-    /// Of its own choice point, which is below all its decisions.
+    labeling: Labeling,
+    /// How many choice points are older than it. If it optimises or restarts, the next is its root.
     height: usize,
-    phases: Range<u32>,
-    variables: Vec<IntVar>,
-    objective: Option<Objective>,
-    /// Whether each improving solution is an answer, and not just the last.
-    every_improvement: bool,
-    /// The values of `variables` in the best solution so far.
-    best: Option<Vec<i64>>,
-    restarts: Option<Restarts>,
+    /// Whether a frame that is no choice point's may come back to it.
+    is_suspended: bool,
+    /// Of it and all older searches.
+    bytes: usize,
+    answers: Answers,
     choice_count: Option<IntTerm>,
-    /// Whether its decisions depend on failures in other branches.
-    learns: bool,
+    /// What bore on the objective at the root.
+    related: Vec<Unknown>,
+    /// Under iterative deepening, the depth of its next solution, if its own steps add none.
+    depth: Option<u64>,
     shared: Option<Box<Shared>>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Objective {
-    variable: IntVar,
-    maximise: bool,
-    best: Option<i64>,
+/// Which solutions are answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Answers {
+    /// With an objective, each that improves on the last.
+    Each,
+    Best,
+    /// The best of a goal that is run afresh after each solution; with whether the last run found one.
+    BestOfGoal(bool),
+    /// The goal is run once more, at its best value.
+    FirstOfGoal,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Restarts {
-    failures: u64,
-    cutoff: u64,
+#[derive(Default)]
+struct Settings {
+    objective: Option<Objective>,
+    seed: u64,
+    restarts: bool,
+    choice_count: Option<IntTerm>,
+    every_improvement: bool,
 }
 
 impl Search {
-    pub fn variables(&self) -> impl Iterator<Item = Unknown> {
-        self.variables.iter().copied().chain(self.choice_count.and_then(IntTerm::var)).map(Unknown::Int)
+    fn new(labeling: Labeling, answers: Answers) -> Self {
+        Self {
+            labeling,
+            height: 0,
+            is_suspended: false,
+            bytes: 0,
+            answers,
+            choice_count: None,
+            related: Vec::new(),
+            depth: None,
+            shared: None,
+        }
     }
 
-    fn gives_best_only(&self) -> bool {
-        self.objective.is_some() && !self.every_improvement
-    }
-}
-
-/// What a frame keeps of a labeling.
-#[derive(Clone, Copy)]
-pub(super) struct Progress {
-    /// The solver numbers its labelings in order, so the phases that are left are a range.
-    phase: u32,
-    end: u32,
-    choices: usize,
-    search: Option<usize>,
-}
-
-impl Progress {
-    fn encode(self) -> [Word; 3] {
-        let phases = Word::index((self.end as usize) << 31 | self.phase as usize);
-        [phases, Word::index(self.choices), self.search.map_or(Word::NIL, Word::index)]
+    /// Those that a solution gives values to.
+    fn variables(&self) -> impl Iterator<Item = IntVar> {
+        self.labeling.variables().chain(self.choice_count.and_then(IntTerm::var))
     }
 
-    pub fn decode([phases, choices, search]: [Word; 3]) -> Self {
-        let (phase, end) = ((phases.as_index() & 0x7fff_ffff) as u32, (phases.as_index() >> 31) as u32);
-        Self { phase, end, choices: choices.as_index(), search: search.is_small().then(|| search.as_index()) }
+    fn is_fenced(&self) -> bool {
+        self.answers != Answers::Each
     }
 }
 
@@ -108,58 +104,96 @@ fn strategy(variable: i64, value: i64, seed: u64) -> Outcome<Strategy> {
 
 impl Machine {
     pub(super) fn start_labeling(&mut self, phases: Word, settings: Word) -> Step {
-        let (mut search, seed) = self.read_settings(settings)?;
-        let mut prepared = Vec::new();
-        for phase in self.list(phases)? {
-            let [variable, value, items] = self.components(phase)?;
-            let strategy = strategy(self.known_int(variable)?, self.known_int(value)?, seed)?;
-            let terms = self.map_list(items, Self::int_term)?;
-            prepared.push((terms.into_iter().filter_map(IntTerm::var).collect::<Vec<_>>(), strategy));
-        }
-        search.learns = prepared.iter().any(|(_, strategy)| strategy.variable == VariableChoice::DomWdeg);
+        let settings = self.read_settings(settings)?;
+        let phases = self.map_list(phases, |machine, phase| {
+            let [variable, value, items] = machine.components(phase)?;
+            let strategy = strategy(machine.known_int(variable)?, machine.known_int(value)?, settings.seed)?;
+            let vars = machine.map_list(items, Self::int_term)?.into_iter().filter_map(IntTerm::var).collect();
+            Ok(Phase { vars, strategy })
+        })?;
+        let labeling =
+            Labeling::new(self.solvers(), phases)?.optimising(settings.objective).restarting(settings.restarts);
         // An optimisation may still be shared, since its paths spell out their decisions.
-        if search.learns && (search.objective.is_none() || self.has_woken()) {
+        if labeling.is_adaptive() && (settings.objective.is_none() || self.has_woken()) {
             self.forgo_replay()?;
         }
-        for (variables, strategy) in prepared {
-            let Labeling(id) = self.solvers().start_labeling(&variables, strategy)?;
-            search.phases = if search.phases.is_empty() { id } else { search.phases.start }..id + 1;
-            search.variables.extend(variables);
+        let answers =
+            if settings.objective.is_some() && !settings.every_improvement { Answers::Best } else { Answers::Each };
+        let mut search = Search { choice_count: settings.choice_count, ..Search::new(labeling, answers) };
+        if !search.is_fenced() && search.labeling.is_finite() && self.deepening.is_some() && !self.has_frozen_goals() {
+            search.depth = self.deepening.as_ref().map(|deepening| deepening.depth());
         }
-        let mut progress = Progress { phase: search.phases.start, end: search.phases.end, choices: 0, search: None };
-        if search.objective.is_some() || search.restarts.is_some() || search.choice_count.is_some() {
-            search.variables.extend(search.objective.map(|objective| objective.variable));
-            // A cut may have ended earlier searches without their knowing.
-            self.searches.retain(|earlier| earlier.height < self.heap.choices.len());
-            progress.search = Some(self.searches.len());
-            self.searches.push(search);
-            if self.has_woken() {
-                // What was woken while reading the variables must not run again at each restart.
-                self.then(Native::Optimise, &progress.encode());
-                return Ok(Next::SUCCEED);
-            }
-            return self.open_search(progress);
+        let index = self.push_search(search);
+        if settings.objective.is_some() || settings.restarts {
+            self.open_search(index, Word::NIL)
+        } else {
+            self.label(index, 0)
         }
-        self.label(progress)
     }
 
-    fn read_settings(&mut self, settings: Word) -> Outcome<(Search, u64)> {
-        let (mut search, mut seed) = (Search::default(), 0);
-        for setting in self.list(settings)? {
+    /// `fdminimize`.
+    pub(super) fn start_improving(&mut self, goal: Word, cost: Word) -> Step {
+        let objective = Objective { var: self.int_unknown(cost)?, maximise: false };
+        let labeling = Labeling::new(self.solvers(), Vec::new())?.optimising(Some(objective));
+        let index = self.push_search(Search::new(labeling, Answers::BestOfGoal(false)));
+        self.open_search(index, goal)
+    }
+
+    fn read_settings(&mut self, list: Word) -> Outcome<Settings> {
+        let mut settings = Settings::default();
+        for setting in self.list(list)? {
             let [key, value] = self.components(setting)?;
             match self.known_int(key)? {
                 key @ (0 | 1) => {
-                    let variable = self.int_unknown(value)?;
-                    search.objective = Some(Objective { variable, maximise: key == 1, best: None });
+                    settings.objective = Some(Objective { var: self.int_unknown(value)?, maximise: key == 1 })
                 }
-                2 => seed = self.known_int(value)? as u64,
-                3 => search.restarts = Some(Restarts { failures: 0, cutoff: FAILURES_BEFORE_FIRST_RESTART }),
-                4 => search.choice_count = Some(self.int_term(value)?),
-                5 => search.every_improvement = true,
+                2 => settings.seed = self.known_int(value)? as u64,
+                3 => settings.restarts = true,
+                4 => settings.choice_count = Some(self.int_term(value)?),
+                5 => settings.every_improvement = true,
                 _ => return Err(Halt::ill_typed("a labeling setting")),
             }
         }
-        Ok((search, seed))
+        Ok(settings)
+    }
+
+    fn push_search(&mut self, search: Search) -> usize {
+        self.drop_finished_searches();
+        let bytes = self.search_bytes() + search.labeling.bytes();
+        self.searches.push(Search { height: self.heap.choices.len(), bytes, ..search });
+        self.searches.len() - 1
+    }
+
+    pub(crate) fn search_bytes(&self) -> usize {
+        self.searches.last().map_or(0, |search| search.bytes)
+    }
+
+    /// A cut or a failure ends a search without its knowing.
+    fn drop_finished_searches(&mut self) {
+        while let Some(search) = self.searches.last().filter(|search| search.height >= self.heap.choices.len()) {
+            let index = Word::index(self.searches.len() - 1);
+            let resumes = |frame| {
+                Native::of(frame).is_some_and(Native::is_of_labeling) && self.heap[frame.address() + 2] == index
+            };
+            if self.frames().take(if search.is_suspended { usize::MAX } else { 1 }).any(resumes) {
+                break;
+            }
+            self.searches.pop();
+        }
+    }
+
+    /// Those of the searches that are newer than every choice point.
+    pub(crate) fn searched_variables(&mut self) -> impl Iterator<Item = Unknown> {
+        self.drop_finished_searches();
+        let young = self.searches.iter().rev().take_while(|search| search.height >= self.heap.choices.len());
+        young.flat_map(|search| search.variables().map(Unknown::Int).chain(search.related.iter().copied()))
+    }
+
+    /// The value in the decision that a choice point of labeling would negate.
+    pub(crate) fn decided_value(&self, alternative: Word) -> Option<i64> {
+        let [_, _, index, depth] =
+            (Native::of(alternative)? == Native::Relabel).then(|| self.heap.record(alternative))?;
+        Some(self.searches[index.as_index()].labeling.decision_at(depth.as_index()).value)
     }
 
     /// A solver variable, also for a known number.
@@ -177,36 +211,72 @@ impl Machine {
         Ok(self.solvers().restrict(variable, &IntSet::range(value, value))?)
     }
 
+    /// Has the next value returned go to the search.
+    fn suspend_search(&mut self, native: Native, index: usize, argument: Word) {
+        self.searches[index].is_suspended = true;
+        self.then(native, &[Word::index(index), argument]);
+    }
+
+    /// Makes the root's choice point. `goal` is nil unless it is `fdminimize`'s.
+    pub(super) fn open_search(&mut self, index: usize, goal: Word) -> Step {
+        // What is woken here must not run again at each restart.
+        if self.has_woken() {
+            self.suspend_search(Native::Optimise, index, goal);
+            return Ok(Next::SUCCEED);
+        }
+        let search = &self.searches[index];
+        let mut unrelated = Word::NIL;
+        if search.labeling.objective().is_some() {
+            let seeds = search.labeling.variables().map(Unknown::Int).collect();
+            (self.searches[index].related, unrelated) = self.bearing(seeds, goal)?;
+        }
+        self.reopen_search(index, unrelated, goal)
+    }
+
     /// Begins at the root, at first and after each restart.
-    pub(super) fn open_search(&mut self, mut progress: Progress) -> Step {
-        let Some(index) = progress.search else { return self.label(progress) };
-        let arguments = [Word::index(index)];
+    fn reopen_search(&mut self, index: usize, unrelated: Word, goal: Word) -> Step {
+        let arguments = [Word::index(index), unrelated, goal];
         self.searches[index].height = self.heap.choices.len();
         let decisions = self.prepare_to_share(index)?;
-        if self.searches[index].gives_best_only() {
+        if self.searches[index].is_fenced() {
             self.fence(Native::Optimised, &arguments);
         } else {
             self.or_else(Native::Optimised, &arguments);
         }
         self.recall_optimum(index)?;
-        self.demand_improvement(index)?;
-        self.retake(index, &decisions, &mut progress)?;
-        self.label(progress)
+        if self.searches[index].answers != Answers::FirstOfGoal {
+            self.demand_improvement(index)?;
+        }
+        if goal != Word::NIL {
+            self.suspend_search(Native::Label, index, Word::ZERO);
+            return self.require_and_return(goal, Word::TRUE);
+        }
+        self.retake(index, &decisions)?;
+        self.label(index, decisions.len())
     }
 
-    pub(super) fn label(&mut self, mut progress: Progress) -> Step {
+    /// Goes on from the node at `depth`.
+    pub(super) fn label(&mut self, index: usize, mut depth: usize) -> Step {
+        if let Some((deepening, depth)) = self.deepening.as_mut().zip(self.searches[index].depth) {
+            deepening.stay_at(depth);
+        }
         loop {
-            if self.has_woken() || self.fuel < 0 {
-                self.then(Native::Label, &progress.encode());
+            if self.has_woken() || self.is_checkpoint_due() {
+                self.suspend_search(Native::Label, index, Word::index(depth));
                 return Ok(Next::SUCCEED);
             }
-            let Some(decision) = self.next_decision(&mut progress)? else { return self.labeled(progress) };
+            let labeling = &mut self.searches[index].labeling;
+            let decision = match labeling.branch(&mut self.store, depth)? {
+                Some(decision) => decision,
+                None if labeling.objective().is_none() => return self.accept(index, depth),
+                None => match self.complete(index, depth)? {
+                    Ok(decision) => decision,
+                    Err(next) => return Ok(next),
+                },
+            };
             self.fuel -= 1;
-            progress.choices += 1;
-            self.leave_negation(progress, decision);
-            if let Some(index) = progress.search {
-                self.searches[index].note(progress.choices, decision, true);
-            }
+            self.or_else(Native::Relabel, &[Word::index(index), Word::index(depth)]);
+            depth += 1;
             if self.is_replaying() && self.steer()? {
                 return Err(Halt::FAIL);
             }
@@ -214,11 +284,40 @@ impl Machine {
         }
     }
 
-    #[inline]
-    fn leave_negation(&mut self, progress: Progress, decision: Decision) {
-        let ([a, b, c], other) = (progress.encode(), decision.negated());
-        let [variable, test] = [other.var.0 as usize, other.test as usize].map(Word::index);
-        self.or_else(Native::Relabel, &[a, b, c, variable, test, Word((other.value << 1) as u64)]);
+    /// The labeled variables are fixed, but the solution counts only if all else that bears on the objective can hold.
+    /// Gives a decision on the objective, or else what follows.
+    fn complete(&mut self, index: usize, depth: usize) -> Outcome<Result<Decision, Next>> {
+        let [_, _, _, unrelated] = self.heap.record(self.heap.choices[self.searches[index].height].alternative);
+        let objective = self.searches[index].labeling.objective().map(|it| (self.store.fd().term(it.var), it.maximise));
+        let is_waiting = !self.restricting_entries(unrelated, &[])?.is_empty();
+        let (native, aim, objective) = match objective {
+            Some((IntTerm::Var(var), maximise)) if is_waiting || self.store.has_open_conditionals() => {
+                let integer = self.variable_for(Unknown::Int(var));
+                (Native::Attain, if maximise { Aim::Maximum } else { Aim::Minimum }, integer)
+            }
+            _ => {
+                let search = &mut self.searches[index];
+                if let Some(decision) = search.labeling.branch_on_objective(self.store.fd(), depth)? {
+                    return Ok(Ok(decision));
+                }
+                if !is_waiting {
+                    self.store.check_solvable(&search.related)?;
+                    return self.accept(index, depth).map(Err);
+                }
+                (Native::Accept, Aim::Minimum, Word::ZERO)
+            }
+        };
+        self.suspend_search(native, index, Word::index(depth));
+        let related = self.searches[index].related.clone();
+        self.search_optimum(aim, objective, Word::NIL, related, unrelated).map(Err)
+    }
+
+    /// Gives the objective the best value that the labeled variables allow.
+    pub(super) fn attain(&mut self, index: usize, depth: usize, best: Word) -> Step {
+        if let Some(objective) = self.searches[index].labeling.objective() {
+            self.fix(objective.var, self.domain_value(best)?)?;
+        }
+        self.label(index, depth)
     }
 
     #[inline]
@@ -227,107 +326,97 @@ impl Machine {
         Ok(self.store.decide(decision)?)
     }
 
-    fn next_decision(&mut self, progress: &mut Progress) -> Outcome<Option<Decision>> {
-        while progress.phase < progress.end {
-            if let Some(decision) = self.store.next_decision(Labeling(progress.phase))? {
-                return Ok(Some(decision));
-            }
-            progress.phase += 1;
+    /// Takes the other branch of the decision at `depth`.
+    pub(super) fn relabel(&mut self, index: usize, depth: usize) -> Step {
+        let search = &mut self.searches[index];
+        let height = search.height;
+        if let Some((deepening, depth)) = self.deepening.as_mut().zip(search.depth)
+            && deepening.cuts_off(depth)
+        {
+            self.cut(height);
+            return Err(Halt::FAIL);
         }
-        // An objective that the labeled variables leave open takes its best value first.
-        let objective = progress.search.and_then(|index| self.searches[index].objective);
-        let Some(Objective { variable, maximise, .. }) = objective else { return Ok(None) };
-        if self.store.int_value(variable).is_some() {
-            return Ok(None);
+        let Some(decision) = search.labeling.backtrack(depth) else {
+            self.cut(height + 1);
+            return Err(Halt::FAIL);
+        };
+        if let Some(shared) = &mut search.shared {
+            shared.is_labeling = true;
         }
-        let best = if maximise { self.store.fd().max(variable) } else { self.store.fd().min(variable) };
-        Ok(Some(Decision { var: variable, test: Test::Equal, value: best.ok_or(Stop::UnboundedObjective)? }))
-    }
-
-    /// Takes the other branch of a decision.
-    pub(super) fn relabel(&mut self, progress: Progress, [variable, test, value]: [Word; 3]) -> Step {
-        let decision =
-            Decision { var: IntVar(variable.as_index() as u32), test: TESTS[test.as_index()], value: value.as_small() };
-        if let Some(index) = progress.search {
-            let search = &mut self.searches[index];
-            search.note(progress.choices, decision, false);
-            if let Some(restarts) = &mut search.restarts {
-                restarts.failures += 1;
-                if restarts.failures > restarts.cutoff {
-                    let height = search.height;
-                    self.cut(height + 1);
-                    return Err(Halt::FAIL);
-                }
-            }
+        if search.answers != Answers::FirstOfGoal {
             self.demand_improvement(index)?;
         }
         self.take_decision(decision)?;
-        self.label(progress)
+        self.label(index, depth + 1)
     }
 
+    #[inline]
     fn demand_improvement(&mut self, index: usize) -> Outcome {
-        let Some(Objective { variable, maximise, best: Some(best) }) = self.searches[index].objective else {
-            return Ok(());
-        };
-        let (test, value) = if maximise { (Test::AtLeast, best + 1) } else { (Test::AtMost, best - 1) };
-        if value.abs() > MAX_VALUE {
-            return Err(Stop::OutOfRange.into());
-        }
-        let bound = Decision { var: variable, test, value };
+        let Some(bound) = self.searches[index].labeling.bound()? else { return Ok(()) };
         self.observe(|| Sight::Improve(bound));
         Ok(self.store.decide(bound)?)
     }
 
-    fn labeled(&mut self, progress: Progress) -> Step {
-        let Some(index) = progress.search else { return Ok(Next::SUCCEED) };
+    /// Takes a solution.
+    pub(super) fn accept(&mut self, index: usize, depth: usize) -> Step {
         match self.searches[index].choice_count {
-            Some(IntTerm::Var(variable)) => self.fix(variable, progress.choices as i64)?,
-            Some(IntTerm::Value(count)) if count != progress.choices as i64 => return Err(Halt::FAIL),
-            _ => {}
+            Some(IntTerm::Var(variable)) => self.fix(variable, depth as i64)?,
+            Some(IntTerm::Value(count)) => fail_unless(count == depth as i64)?,
+            None => {}
         }
-        let (search, store) = (&mut self.searches[index], &self.store);
-        let Some(objective) = &mut search.objective else {
-            // A restart would give this answer again.
-            search.restarts = None;
+        let search = &mut self.searches[index];
+        let (height, count) = (search.height, search.choice_count.and_then(IntTerm::var));
+        search.is_suspended = false;
+        if search.answers == Answers::FirstOfGoal {
+            self.cut(height);
             return Ok(Next::SUCCEED);
-        };
-        let value = store.int_value(objective.variable);
+        }
         // A choice left by a frozen goal can lead here again without passing a decision.
-        let is_better = objective.best.is_none()
-            || if objective.maximise { value > objective.best } else { value < objective.best };
-        if !is_better {
-            return Err(Halt::FAIL);
+        fail_unless(search.labeling.accept(self.store.fd(), count.as_slice()))?;
+        match search.answers {
+            Answers::Each => {
+                search.shared.iter_mut().for_each(|shared| shared.is_labeling = false);
+                if let Some((deepening, depth)) = self.deepening.as_mut().zip(search.depth.as_mut()) {
+                    *depth += 1;
+                    deepening.go_on();
+                }
+                return Ok(Next::SUCCEED);
+            }
+            Answers::BestOfGoal(_) => {
+                search.answers = Answers::BestOfGoal(true);
+                self.cut(height + 1);
+            }
+            Answers::Best | Answers::FirstOfGoal => {}
         }
-        objective.best = value;
-        if search.every_improvement {
-            search.shared.iter_mut().for_each(|shared| shared.is_labeling = false);
-            return Ok(Next::SUCCEED);
-        }
-        search.variables.extend(search.choice_count.and_then(IntTerm::var).filter(|_| search.best.is_none()));
-        search.best = search.variables.iter().map(|&variable| store.int_value(variable)).collect();
         Err(Halt::FAIL)
     }
 
     /// The search has come back to its root: it restarts, or is over.
-    pub(super) fn optimised(&mut self, index: usize) -> Step {
+    pub(super) fn optimised(&mut self, index: usize, unrelated: Word, goal: Word) -> Step {
         self.searches.truncate(index + 1);
-        let search = &mut self.searches[index];
-        if search.gives_best_only() {
+        if self.searches[index].is_fenced() {
             self.fences.pop();
         }
         if let Some(step) = self.turn_at_root(index) {
             return step;
         }
         let search = &mut self.searches[index];
-        if let Some(restarts) = search.restarts.as_mut().filter(|restarts| restarts.failures > restarts.cutoff) {
-            *restarts = Restarts { failures: 0, cutoff: restarts.cutoff + restarts.cutoff / 2 };
-            let Range { start: phase, end } = search.phases;
-            return self.open_search(Progress { phase, end, choices: 0, search: Some(index) });
+        if search.labeling.restart() || search.answers == Answers::BestOfGoal(true) {
+            search.answers = if goal == Word::NIL { search.answers } else { Answers::BestOfGoal(false) };
+            return self.reopen_search(index, unrelated, goal);
         }
-        let Some(Search { variables, best: Some(best), .. }) = self.searches.pop() else { return Err(Halt::FAIL) };
-        for (variable, value) in variables.into_iter().zip(best) {
-            self.fix(variable, value)?;
+        let best = search.labeling.incumbent().take().filter(|_| search.is_fenced());
+        let (_, values) = best.ok_or(Halt::FAIL)?;
+        self.fix_variables(index, values)?;
+        if goal == Word::NIL {
+            return Ok(Next::SUCCEED);
         }
-        Ok(Next::SUCCEED)
+        self.searches[index].answers = Answers::FirstOfGoal;
+        self.open_search(index, goal)
+    }
+
+    fn fix_variables(&mut self, index: usize, values: Vec<i64>) -> Outcome {
+        let variables: Vec<IntVar> = self.searches[index].variables().collect();
+        variables.into_iter().zip(values).try_for_each(|(variable, value)| self.fix(variable, value))
     }
 }

@@ -8,6 +8,7 @@ mod agenda;
 mod apply;
 mod arithmetic;
 mod attributes;
+mod bearing;
 mod bridge;
 mod disequality;
 mod encapsulation;
@@ -18,8 +19,8 @@ mod hastening;
 mod io;
 mod labeling;
 mod model;
+mod optimum;
 mod primitives;
-mod real;
 mod sums;
 mod truth;
 mod waking;
@@ -36,6 +37,8 @@ pub(crate) use encapsulation::Bag;
 pub(crate) use io::Files;
 pub use labeling::Optimisation;
 pub(crate) use labeling::Search;
+use optimum::Aim;
+pub(crate) use optimum::Descent;
 pub(crate) use waking::Pending;
 
 pub(crate) type Step = Outcome<Next>;
@@ -59,11 +62,12 @@ macro_rules! natives {
 
 natives! {
     Start Deepen Answer NormaliseResult Evaluate Primitive Apply Host Normalise
-    Unify Require Narrow Assume Otherwise
+    Unify Require Narrow Assume Complement
     CompareEvaluated CompareOpenly Settle Differ DifferEvaluated OtherConstructor
     Wake Woken
     Commit Succeeded Unfence Gather Gathered
-    Label Relabel Optimise Optimised OptimiseWhole Unbridge
+    Label Relabel Optimise Optimised Attain Accept
+    OptimiseReals Descend Dive StepAside Descended Reached Unbridge
 }
 
 /// Which solver a number belongs to.
@@ -79,7 +83,7 @@ pub(crate) enum Shape {
     Value(Word),
     Free(Word),
     Sum(Word, Sort),
-    /// An open comparison.
+    /// A constraint whose truth value is open.
     Truth(Word),
     Suspended(Word),
 }
@@ -96,6 +100,11 @@ impl Native {
     /// Without its address.
     pub(crate) const fn frame(self, arguments: usize) -> Word {
         Word::frame(FrameKind::Native, self as usize * 256 + arguments)
+    }
+
+    /// Whether its first argument is the index of a search.
+    fn is_of_labeling(self) -> bool {
+        matches!(self, Self::Label | Self::Relabel | Self::Optimise | Self::Optimised | Self::Attain | Self::Accept)
     }
 
     pub(crate) fn of(frame: Word) -> Option<Self> {
@@ -166,7 +175,7 @@ impl Machine {
             return self.bind_if_fixed(word).map_or(Shape::Free(word), Shape::Value);
         }
         match content.as_symbolic() {
-            Some((Symbolic::Compare(_), _)) => Shape::Truth(word),
+            Some((Symbolic::Compare(_) | Symbolic::Call | Symbolic::Decide, _)) => Shape::Truth(word),
             Some((_, sort)) => Shape::Sum(word, sort),
             None => Shape::Suspended(word),
         }
@@ -209,6 +218,9 @@ impl Machine {
 
     pub(crate) fn resume_native(&mut self, value: Word) -> Step {
         let frame = self.continuation;
+        if frame.is_frame_of(FrameKind::Count) {
+            return self.take_answer(Word::NIL, value);
+        }
         let (native, count) = (Native::ALL[frame.frame_detail() / 256], frame.frame_detail() % 256);
         let words = &self.heap.words[frame.address()..][..2 + count];
         (self.continuation, self.site) = (words[0], words[1].as_index() as u32);
@@ -233,8 +245,10 @@ impl Machine {
             Native::Unify => self.unify(Agenda::stored(a)),
             Native::Require => self.unify(Agenda::of(value, Word::TRUE)),
             Native::Narrow => self.narrow(a, b.as_index(), c.as_index()),
-            Native::Assume => self.assume(a, false).map(|()| Next::Return(Word::FALSE)),
-            Native::Otherwise => self.require_and_return(a, Word::FALSE),
+            Native::Assume | Native::Unbridge => self.assume_and_return(a, false),
+            Native::Complement => self
+                .arithmetic(toy_bytecode::Primitive::Subtract, &[Word::ZERO, Word::index(1), value])
+                .map(Next::Return),
             Native::CompareEvaluated => self.compare_evaluated(a, b, [c, d]),
             Native::CompareOpenly => self.compare_openly(a, b),
             Native::Settle => self.settle(Agenda::stored(a), b, c),
@@ -248,12 +262,24 @@ impl Machine {
             Native::Unfence => self.unfence(a),
             Native::Gather => self.gather(value),
             Native::Gathered => self.gathered(),
-            Native::Label => self.label(labeling::Progress::decode([a, b, c])),
-            Native::Relabel => self.relabel(labeling::Progress::decode([a, b, c]), [d, e, f]),
-            Native::Optimise => self.open_search(labeling::Progress::decode([a, b, c])),
-            Native::Optimised => self.optimised(a.as_index()),
-            Native::OptimiseWhole => self.optimise_whole(a, b, c, d),
-            Native::Unbridge => self.post_bridge(a, b, c == Word::TRUE).map(|()| Next::Return(Word::FALSE)),
+            Native::Label => self.label(a.as_index(), b.as_index()),
+            Native::Relabel => self.relabel(a.as_index(), b.as_index()),
+            Native::Optimise => self.open_search(a.as_index(), b),
+            Native::Optimised => self.optimised(a.as_index(), b, c),
+            Native::Attain => self.attain(a.as_index(), b.as_index(), value),
+            Native::Accept => self.accept(a.as_index(), b.as_index()),
+            Native::OptimiseReals => self.optimise(if a == Word::TRUE { Aim::Maximum } else { Aim::Minimum }, b, c),
+            Native::Descend => self.descend(a),
+            Native::Dive => self.dive(a, b, c),
+            Native::StepAside => self.step_aside(a, b, [c, d], e == Word::TRUE),
+            Native::Descended => self.descended(a, b),
+            Native::Reached => {
+                if self.same_head(a, value) {
+                    Ok(Next::Return(a))
+                } else {
+                    Err(Halt::FAIL)
+                }
+            }
         }
     }
 }

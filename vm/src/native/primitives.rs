@@ -3,7 +3,7 @@
 use toy_bytecode::{Argument, Primitive};
 use toy_solvers::Relation;
 
-use super::{Agenda, Native, Shape, Sort, Step};
+use super::{Agenda, Aim, Native, Shape, Sort, Step};
 use crate::debug::Sight;
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
@@ -73,26 +73,40 @@ impl Machine {
             Freeze => return self.freeze(a, b),
             Raise => return Err(Halt::error(self.text(a)?)),
             Label => return self.start_labeling(a, b),
-            Bridge => return self.bridge_relation(a, b, true),
-            Antibridge => return self.bridge_relation(a, b, false),
-            MinimizeWhole | MaximizeWhole => {
-                return self.optimise_whole(Word::truth(primitive == MaximizeWhole), a, b, Word::NIL);
-            }
+            Bridge | Antibridge => self.bridge_relation(primitive, a, b)?,
+            Improve => return self.start_improving(a, b),
+            Minimize => return self.optimise(Aim::Minimum, a, Word::NIL),
+            Maximize => return self.optimise(Aim::Maximum, a, Word::NIL),
+            MinimizeWhole => return self.optimise(Aim::Minimum, a, b),
+            MaximizeWhole => return self.optimise(Aim::Maximum, a, b),
             Variables | Lookup | Unfixed | Post | Witness => self.model_primitive(primitive, a, b)?,
             NormalForm => a,
-            Minimize | Maximize => self.optimum(a, primitive == Maximize)?,
             Within | Member | IsIntVariable | Ranges | IntLimit | Degree | Neighbours | Statistic => {
                 self.finite_domain_primitive(primitive, a, b)?
             }
-            Open | Close | Put | PutAt | Get | GetOfLine | AtEnd => match self.observer {
-                Some(_) => self.io_once(primitive, arguments)?,
-                None => self.io_primitive(primitive, arguments)?,
-            },
+            Open | Close | Put | PutAt | Get | GetOfLine | AtEnd => {
+                self.act_once(b.as_character(), |machine| match machine.observer {
+                    Some(_) => machine.io_once(primitive, arguments),
+                    None => machine.io_primitive(primitive, arguments),
+                })?
+            }
             AllDifferent | Element | Count | Circuit | Inverse | Serialized | Cumulative | Table | Cardinality
             | Lex | Maximum | Minimum => self.global(primitive, arguments)?,
             _ => self.arithmetic(primitive, &arguments[..primitive.arity()])?,
         };
         Ok(Next::Return(value))
+    }
+
+    pub(super) fn suspend_primitive(&mut self, primitive: Primitive, arguments: &[Word]) -> Outcome<Word> {
+        let symbol = self.program.import(primitive).ok_or_else(|| Halt::ill_typed("an imported primitive"))?;
+        let call = self.heap.cell(self.program.suspension(symbol));
+        self.heap.allocate(arguments);
+        Ok(call)
+    }
+
+    pub(super) fn suspended_primitive_call(&self, call: Word) -> Option<Primitive> {
+        let call = Some(self.heap.content(call)).filter(|content| content.is_suspension())?;
+        Primitive::named(&self.program.module().symbol(call.symbol()).name)
     }
 
     /// Beyond a machine word, the nearest that fits.

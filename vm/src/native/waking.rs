@@ -27,13 +27,25 @@ pub(crate) enum Pending {
     },
 }
 
+impl Pending {
+    /// What it waits for comes first.
+    pub(super) fn parts(self) -> [Word; 3] {
+        match self {
+            Self::Differ(left, right) => [left, right, Word::ZERO],
+            Self::Freeze { variable, goal } => [variable, goal, Word::ZERO],
+            Self::Wait { variable, call, result } => [variable, call, result],
+        }
+    }
+}
+
 impl Machine {
     pub(super) fn suspend_on(&mut self, variables: &[Word], pending: Pending) {
         self.observe(|| Sight::Suspend(pending));
-        let (tag, [a, b, c]) = match pending {
-            Pending::Differ(left, right) => (0, [left, right, Word::ZERO]),
-            Pending::Freeze { variable, goal } => (1, [variable, goal, Word::ZERO]),
-            Pending::Wait { variable, call, result } => (2, [variable, call, result]),
+        let [a, b, c] = pending.parts();
+        let tag = match pending {
+            Pending::Differ(..) => 0,
+            Pending::Freeze { .. } => 1,
+            Pending::Wait { .. } => 2,
         };
         let awake = self.heap.variable();
         let entry = self.heap.tuple(&[awake, Word::index(tag), a, b, c]);
@@ -84,7 +96,7 @@ impl Machine {
 
     /// Whether anything must run before the native operation goes on.
     #[inline]
-    pub(super) fn has_woken(&mut self) -> bool {
+    pub(crate) fn has_woken(&mut self) -> bool {
         while let Some(unknown) = self.store.take_fixed() {
             if let Some(variable) = self.watched_variable(unknown) {
                 self.shape(variable);
@@ -163,7 +175,9 @@ impl Machine {
         // These count on the choice points above theirs being their own.
         let holds_choices = |&frame: &Word| {
             use Native::*;
-            matches!(Native::of(frame), Some(Commit | Succeeded | Gather | CompareEvaluated | DifferEvaluated | Label))
+            matches!(Native::of(frame), Some(Commit | Succeeded | Gather | CompareEvaluated | DifferEvaluated))
+                || Native::of(frame).is_some_and(Native::is_of_labeling)
+                || matches!(Native::of(frame), Some(Descend | Dive))
         };
         let Some(goal_end) = goal_end.filter(|_| !frames[..owner].iter().any(holds_choices)) else {
             return Err(Halt::error("a frozen goal needs the very value whose computation woke it"));

@@ -134,8 +134,8 @@ impl<'a> Lowering<'a> {
             operands: Span::default(),
             kept: None,
             result: 0,
-            wanted_result: None,
-            wanted_operand: None,
+            wanted_result: Wanted::Either,
+            wanted_operand: Wanted::Either,
             passes_on: false,
         }
     }
@@ -192,7 +192,7 @@ impl<'a> Lowering<'a> {
             Instruction::Require { condition } => {
                 self.save_for_demand(Some(condition));
                 self.slow_statement(Slow::Unify, &[condition, Value::Atom(SymbolId::TRUE)]);
-                self.note.wanted_operand = Some(true);
+                self.note.wanted_operand = Wanted::Only(true);
                 Op::Require(self.operand(condition))
             }
             Instruction::Unify { left, right } => Op::Unify(self.constraint(Slow::Unify, left, right)),
@@ -277,19 +277,8 @@ impl<'a> Lowering<'a> {
         self.body.get(self.index + 1).filter(|_| self.continues())
     }
 
-    /// Where the next instruction goes when `result` is true and when it is false, if it does nothing else.
-    fn test_of(&self, result: Register) -> Option<[Option<usize>; 2]> {
-        match self.next()? {
-            Instruction::Require { condition } if *condition == Value::Register(result) => {
-                Some([Some(self.index + 2), None])
-            }
-            Instruction::Switch { register, cases } if *register == result => Some(truth_cases(cases)),
-            _ => None,
-        }
-    }
-
-    fn wanted(&self, result: Register) -> Option<bool> {
-        only_truth(self.test_of(result)?)
+    fn wanted(&self, result: Register) -> Wanted {
+        self.next().map_or(Wanted::Either, |_| Wanted::by(self.body, self.index + 1, result))
     }
 
     fn constraint(&mut self, slow: Slow, left: Value, right: Value) -> Operands {
@@ -397,7 +386,7 @@ impl<'a> Lowering<'a> {
             },
         };
         let unused = |ways: &[Option<usize>; 2]| ways.iter().flatten().all(|&way| !self.live[way].contains(to));
-        let Some(ways) = self.test_of(to).filter(unused) else {
+        let Some(ways) = self.next().and_then(|_| ways_on(self.body, self.index + 1, to)).filter(unused) else {
             return match mask {
                 0b010 | 0b101 => Op::Equal(mask == 0b101, to.0, operands),
                 _ => Op::Compare(mask, to.0, operands),
@@ -428,7 +417,7 @@ impl<'a> Lowering<'a> {
         self.note.operands = self.span(&[Value::Register(register)]);
         self.note.kept = Some(Span { start: self.saved.start, length: self.saved.count.into() });
         self.note.result = register.0;
-        self.note.wanted_operand = only_truth(truth_cases(source));
+        self.note.wanted_operand = Wanted::by(self.body, self.index, register);
         self.note.wanted_result = self.note.wanted_operand;
 
         let inline_fields = |case: &Case| {
@@ -459,16 +448,4 @@ impl<'a> Lowering<'a> {
         let fields = Span::append(&mut self.code.registers, case.pattern.fields().iter().map(|field| field.0));
         Case { pattern, target: self.target(case.target), fields }
     }
-}
-
-/// The instructions that a switch goes to on `true` and on `false`.
-fn truth_cases(cases: &[bytecode::Case]) -> [Option<usize>; 2] {
-    [SymbolId::TRUE, SymbolId::FALSE].map(|truth| {
-        let case = cases.iter().find(|case| matches!(case.pattern, Pattern::Term(symbol, _) if symbol == truth));
-        case.map(|case| case.target.0 as usize)
-    })
-}
-
-fn only_truth([yes, no]: [Option<usize>; 2]) -> Option<bool> {
-    (yes.is_some() != no.is_some()).then_some(yes.is_some())
 }

@@ -1,6 +1,6 @@
 //! The interpreter's private form of the code. It can change freely: no file holds it.
 
-use toy_bytecode::{Primitive, SymbolId};
+use toy_bytecode::{Instruction, Pattern, Primitive, Register, SymbolId, Value};
 
 use crate::interpreter::Handler;
 use crate::memory::Word;
@@ -181,6 +181,43 @@ pub(crate) enum Slow {
     Narrow(u32),
 }
 
+/// Which truth values do not fail at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    #[default]
+    Either,
+    Only(bool),
+    /// `false` is returned, as by a conjunction. So only `true` is wanted if that is all that the caller wants.
+    AsCaller,
+}
+
+impl Wanted {
+    /// What the instruction at `index` wants of a register.
+    pub fn by(code: &[Instruction], index: usize, register: Register) -> Self {
+        let returns_false = Instruction::Return { value: Value::Atom(SymbolId::FALSE) };
+        match ways_on(code, index, register) {
+            Some([Some(_), Some(no)]) if code.get(no) == Some(&returns_false) => Self::AsCaller,
+            Some([yes, no]) if yes.is_some() != no.is_some() => Self::Only(yes.is_some()),
+            _ => Self::Either,
+        }
+    }
+}
+
+/// Where the instruction at `index` goes when the register is true and when it is false, if it does nothing else.
+pub(super) fn ways_on(code: &[Instruction], index: usize, tested: Register) -> Option<[Option<usize>; 2]> {
+    match code.get(index)? {
+        Instruction::Require { condition } if *condition == Value::Register(tested) => Some([Some(index + 1), None]),
+        Instruction::Switch { register, cases } if *register == tested => {
+            Some([SymbolId::TRUE, SymbolId::FALSE].map(|truth| {
+                let case =
+                    cases.iter().find(|case| matches!(case.pattern, Pattern::Term(symbol, _) if symbol == truth));
+                case.map(|case| case.target.0 as usize)
+            }))
+        }
+        _ => None,
+    }
+}
+
 /// What is rarely needed of a slot.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Note {
@@ -193,10 +230,10 @@ pub(crate) struct Note {
     /// The registers that outlive the slow path; `None` in a last call.
     pub kept: Option<Span>,
     pub result: Out,
-    /// The only truth value that does not fail at once, as the result of this slot's call.
-    pub wanted_result: Option<bool>,
-    /// The same, for the value that this slot evaluates.
-    pub wanted_operand: Option<bool>,
+    /// Of the result of this slot's call.
+    pub wanted_result: Wanted,
+    /// Of the value that this slot evaluates.
+    pub wanted_operand: Wanted,
     /// A last call that has a frame, being inlined or under the stepper: what is wanted of it is wanted of the function.
     pub passes_on: bool,
 }

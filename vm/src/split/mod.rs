@@ -116,8 +116,7 @@ impl Machine {
     fn fingerprint(&self, height: usize) -> u64 {
         self.heap.choices[..height].iter().fold(0, |hash, choice| {
             let frame = choice.alternative;
-            // A decision's value is the last word of its frame.
-            let value = if Native::of(frame) == Some(Native::Relabel) { self.heap[frame.address() + 7].0 } else { 0 };
+            let value = self.decided_value(frame).unwrap_or(0) as u64;
             (hash ^ frame.frame_detail() as u64 ^ value.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         })
     }

@@ -75,3 +75,17 @@ fn only_what_is_declared_can_be_defined() {
     program.define("f", |_| Ok(None)).unwrap();
     assert_eq!(message(&failure(&program.call("h", &[]).unwrap())), "`h`: the host does not supply this function");
 }
+
+#[test]
+fn iterative_deepening_calls_a_function_once_on_each_branch() {
+    let calls = Arc::new(Mutex::new(Vec::new()));
+    let record = Arc::clone(&calls);
+    let query = using("int -> int", "X == f (1 // 2), length [1..300] == N, Y == f (X + N)", move |arguments| {
+        record.lock().unwrap().push(arguments[0].as_i64().unwrap());
+        Ok(Some(arguments[0].clone()))
+    });
+    let options = toy::Options::new().search(toy::Search::IterativeDeepening);
+    assert_eq!(query.answers_with(&options).map(Result::unwrap).count(), 2);
+    calls.lock().unwrap().sort_unstable();
+    assert_eq!(*calls.lock().unwrap(), [1, 2, 301, 302]);
+}

@@ -4,9 +4,11 @@
 //! deduces from the domains, the propagator has to deduce too.
 
 mod cardinality;
+mod checker;
 mod circuit;
 mod count;
 mod cumulative;
+mod decomposition;
 mod distinct_bounds;
 mod distinct_domain;
 mod element;
@@ -17,6 +19,7 @@ mod inverse;
 mod lex;
 mod notation;
 mod open;
+mod reified;
 mod serialized;
 mod support;
 mod table;
@@ -32,6 +35,9 @@ pub use notation::Notation;
 pub(super) use distinct_bounds::add_redundant_distinct_bounds;
 
 use super::{Fd, IntTerm, MAX_VALUE, Outcome, Stop, Watchdog};
+
+/// A start, duration or use gets a variable even if it is a number, and its share of the propagator's working space.
+const BYTES_PER_TASK_TERM: usize = 256;
 
 /// How much `all_different` prunes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,12 +137,32 @@ impl Global {
         }
     }
 
+    pub fn map_terms(&mut self, mut map: impl FnMut(IntTerm) -> IntTerm) {
+        use std::slice::from_mut as one;
+        let lists: Vec<&mut [IntTerm]> = match self {
+            Self::AllDifferent { items, .. } | Self::Table { items, .. } => vec![items],
+            Self::Circuit { successors } => vec![successors],
+            Self::Element { index, items, value } => vec![one(index), items, one(value)],
+            Self::Count { value, items, times } => vec![one(value), items, one(times)],
+            Self::Inverse { forward, backward } => vec![forward, backward],
+            Self::Serialized { starts, durations } => vec![starts, durations],
+            Self::Cumulative { starts, durations, uses, limit } => vec![starts, durations, uses, one(limit)],
+            Self::Cardinality { items, values, counts } => vec![items, values, counts],
+            Self::Lex { left, right, .. } => vec![left, right],
+            Self::Maximum { items, result } | Self::Minimum { items, result } => vec![items, one(result)],
+        };
+        lists.into_iter().flatten().for_each(|term| *term = map(*term));
+    }
+
     /// Adds the propagators, and may narrow `fd.domains`. The caller runs them.
     pub(super) fn install(self, fd: &mut Fd, watchdog: &mut Watchdog) -> Outcome {
         let terms = self.terms();
         watchdog.spend(terms.len() as u64)?;
         if terms.iter().any(|term| matches!(term, IntTerm::Value(value) if !(-MAX_VALUE..=MAX_VALUE).contains(value))) {
             return Err(Stop::OutOfRange);
+        }
+        if matches!(self, Self::Serialized { .. } | Self::Cumulative { .. }) {
+            watchdog.allow_bytes(fd.bytes() + terms.len() * BYTES_PER_TASK_TERM)?;
         }
         match self {
             Self::AllDifferent { items, consistency } => {

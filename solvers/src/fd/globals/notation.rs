@@ -13,6 +13,9 @@ pub enum Notation {
 }
 
 impl Global {
+    pub fn reified_notation(&self, truth: IntTerm) -> Notation {
+        Notation::Call("==", vec![Notation::Call("reify", vec![self.notation()]), Notation::Term(truth)])
+    }
     /// A `Notation::Call` of type `bool` with the same solutions. It may name fixed variables.
     pub fn notation(&self) -> Notation {
         use Notation::{Call, List, Term, Tuple};

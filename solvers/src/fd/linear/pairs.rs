@@ -4,7 +4,7 @@ use super::Normal;
 use crate::fd::domains::{Domains, event, slide};
 use crate::fd::propagator::{Cost, Status};
 use crate::fd::record::{Kind, Term};
-use crate::fd::set::shift_bound;
+use crate::fd::set::{shift_max, shift_min};
 use crate::fd::trail::Undo;
 use crate::fd::watches::{List, Watch};
 use crate::fd::{Fd, IntVar};
@@ -97,7 +97,7 @@ fn any_offset(domains: &mut Domains, terms: &[Term], constant: i64) -> Outcome<S
     for (var, other, sign, offset) in directions(terms, constant) {
         let (min, max) = domains.bounds(other);
         let (min, max) = if sign > 0 { (min, max) } else { (-max, -min) };
-        domains.set_bounds(var, shift_bound(min, offset), shift_bound(max, offset))?;
+        domains.set_bounds(var, shift_min(min, offset), shift_max(max, offset))?;
         if !domains.may_have_holes(other) {
             continue;
         }

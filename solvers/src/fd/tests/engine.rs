@@ -3,7 +3,8 @@
 use super::{dog, sum, variable, variables};
 use crate::Relation::*;
 use crate::fd::harness::{search, settle};
-use crate::fd::{Constraint, Decision, Fd, Global, INFINITY, IntOp, IntSet, IntTerm, IntVar, Strategy, Test};
+use crate::fd::{Constraint, Decision, Fd, Global, INFINITY, IntOp, IntSet, IntTerm, IntVar, Test};
+use crate::search::Strategy;
 use crate::{Limit, Origin, Outcome, Stop};
 
 fn assign(fd: &mut Fd, var: IntVar, value: i64) -> Outcome {

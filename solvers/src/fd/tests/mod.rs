@@ -3,27 +3,26 @@
 mod constraints;
 mod domains;
 mod engine;
-mod labeling;
 
 use super::{Fd, IntLinear, IntSet, IntVar, Watchdog};
 
-fn dog() -> Watchdog {
+pub fn dog() -> Watchdog {
     Watchdog::default()
 }
 
-fn sum(terms: &[(i64, IntVar)], constant: i64) -> IntLinear {
+pub fn sum(terms: &[(i64, IntVar)], constant: i64) -> IntLinear {
     IntLinear {
         terms: terms.iter().map(|&(coefficient, var)| (coefficient.into(), var)).collect(),
         constant: constant.into(),
     }
 }
 
-fn variable(fd: &mut Fd, min: i64, max: i64) -> IntVar {
+pub fn variable(fd: &mut Fd, min: i64, max: i64) -> IntVar {
     let var = fd.new_int();
     fd.restrict(var, &IntSet::range(min, max), &mut dog()).unwrap();
     var
 }
 
-fn variables<const N: usize>(fd: &mut Fd, min: i64, max: i64) -> [IntVar; N] {
+pub fn variables<const N: usize>(fd: &mut Fd, min: i64, max: i64) -> [IntVar; N] {
     std::array::from_fn(|_| variable(fd, min, max))
 }

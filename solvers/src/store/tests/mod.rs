@@ -77,32 +77,7 @@ impl Store {
 
     /// All solutions in ascending order, and how many choices they took.
     fn label(&mut self, vars: &[IntVar]) -> (Vec<Vec<i64>>, usize) {
-        let (root, mut solutions, mut choices, mut alternatives) = (self.mark(), Vec::new(), 0, Vec::new());
-        let labeling = match self.start_labeling(vars, Strategy::default()) {
-            Err(Stop::Fail) => {
-                self.undo(root);
-                return (solutions, 0);
-            }
-            labeling => labeling.unwrap(),
-        };
-        let mut outcome = Ok(());
-        loop {
-            match outcome.and_then(|()| self.next_decision(labeling)) {
-                Ok(Some(decision)) => {
-                    choices += 1;
-                    alternatives.push((self.mark(), decision.negated()));
-                    outcome = self.decide(decision);
-                    continue;
-                }
-                Ok(None) => solutions.push(vars.iter().map(|&var| self.int_value(var).unwrap()).collect()),
-                Err(stop) => assert_eq!(stop, Stop::Fail),
-            }
-            let Some((mark, decision)) = alternatives.pop() else { break };
-            self.undo(mark);
-            outcome = self.decide(decision);
-        }
-        self.undo(root);
-        (solutions, choices)
+        crate::fd::harness::solutions_of(self, vars, Default::default())
     }
 
     /// The facts of the recorded events of one rule.

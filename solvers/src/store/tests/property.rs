@@ -307,7 +307,7 @@ fn modes_and_orders_agree_with_enumeration() {
             assert_eq!(model.store.label(&model.ints).0, points, "{context}");
             let shown = &model.unknowns()[..INTS + rng.usize(..=problem.reals)];
             assert_eq!(model.solutions_of_answer(shown), points, "the answer of {context}");
-            match model.store.bb_minimize(model.sum(&objective), &[], &[]) {
+            match model.store.optimum(model.sum(&objective), &[], &[]) {
                 Err(Stop::NonLinearObjective | Stop::UnboundedObjective)
                     if problem.items.iter().any(|item| matches!(item, Item::Product(..))) => {}
                 found => {

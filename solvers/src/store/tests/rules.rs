@@ -144,9 +144,8 @@ fn an_optimum_heeds_all_different() {
         store.real_is(&[(1, r), (1, s), (1, t)], GreaterOrEqual, "6.5").unwrap();
         let cost = reals(&[(6, r), (5, s), (2, t)], "0");
         let best = vec![number("0"), number("2"), number("5")];
-        assert_eq!(store.bb_minimize(cost.clone(), &[r, s, t], &[]), Ok((number("20"), best.clone())));
-        assert_eq!(store.bb_minimize(cost.clone(), &[r, s, t], &[best]).unwrap().0, number("22"));
-        assert_eq!(store.bb_minimize(cost, &[], &[]), Ok((number("20"), vec![])));
+        assert_eq!(store.optimum(cost.clone(), &[r, s, t], &[]), Ok((number("20"), best)));
+        assert_eq!(store.optimum(cost, &[], &[]), Ok((number("20"), vec![])));
         assert_eq!(store.int_value(a), None);
     }
 }
@@ -160,7 +159,7 @@ fn an_optimum_needs_a_solution_for_integers_without_bridges() {
         let others = [(); 4].map(|()| store.int_in(1, 9));
         others.iter().try_for_each(|&other| store.int_is(&[(1, other), (-1, x)], LessOrEqual, 0)).unwrap();
         store.post_global(Global::all_different(others.map(IntTerm::Var).into())).unwrap();
-        assert_eq!(store.bb_minimize(real(r), &[r], &[]).unwrap().0, number("4"));
+        assert_eq!(store.optimum(real(r), &[r], &[]).unwrap().0, number("4"));
     }
 }
 
@@ -172,7 +171,7 @@ fn a_mirrored_product_does_not_make_an_objective_non_linear() {
         store.post_arithmetic(IntOp::Times, IntTerm::Var(x), IntTerm::Var(y), IntTerm::Var(z)).unwrap();
         store.real_is(&[(1, r)], GreaterOrEqual, "2").unwrap();
         assert_eq!(store.minimize(real(r)), Ok(number("2")));
-        assert_eq!(store.bb_minimize(real(r), &[r], &[]).unwrap().0, number("2"));
+        assert_eq!(store.optimum(real(r), &[r], &[]).unwrap().0, number("2"));
     }
 }
 

@@ -1,14 +1,17 @@
 //! Branch and bound by several machines. The leader waits at the root of the search while jobs cover it, and then goes
 //! on with the best that they found.
 
-use toy_solvers::{Decision, IntVar};
+use toy_solvers::search::Incumbent;
+use toy_solvers::{Decision, IntVar, Test};
 
-use super::{Progress, Search, TESTS};
+use super::{Answers, Search};
 use crate::fault::{Halt, Outcome};
 use crate::machine::{Machine, Next};
 use crate::memory::Word;
 use crate::native::{Native, Step};
 use crate::split::{Optimum, Path, Role, Solution, Taken, gone_astray};
+
+const TESTS: [Test; 4] = [Test::Equal, Test::NotEqual, Test::AtMost, Test::AtLeast];
 
 /// What an optimisation keeps so that it can be shared.
 #[derive(Debug)]
@@ -18,8 +21,6 @@ pub(super) struct Shared {
     began: u64,
     /// The representative of each variable at the root.
     roots: Vec<IntVar>,
-    /// The decisions that lead to the present node, each with whether its choice point is this machine's to retry.
-    branch: Vec<(Decision, bool)>,
     /// False while the rest of the goal runs on an improvement.
     pub is_labeling: bool,
     at_root: Option<Turn>,
@@ -41,28 +42,15 @@ pub struct Optimisation {
 }
 
 impl Search {
-    /// Notes the decision that is the `count`th along its branch.
-    #[inline]
-    pub(super) fn note(&mut self, count: usize, decision: Decision, is_open: bool) {
-        if let Some(shared) = &mut self.shared {
-            shared.branch.truncate(count - 1);
-            shared.branch.push((decision, is_open));
-            shared.is_labeling = true;
+    /// Starts afresh from a solution that was found elsewhere, or from its cost alone.
+    fn adopt(&mut self, cost: Option<i64>, values: Option<Vec<i64>>) {
+        let incumbent = self.labeling.incumbent();
+        *incumbent = Incumbent::default();
+        match (cost, values) {
+            (Some(cost), Some(values)) => _ = incumbent.offer(cost, values),
+            (Some(cost), None) => incumbent.cut_off(cost),
+            (None, _) => {}
         }
-    }
-
-    /// Turns a value of the objective into a cost, and back.
-    fn signed(&self, number: i64) -> i64 {
-        if self.objective.is_some_and(|objective| objective.maximise) { -number } else { number }
-    }
-
-    fn cost(&self) -> Option<i64> {
-        Some(self.signed(self.objective?.best?))
-    }
-
-    fn set_cost(&mut self, cost: Option<i64>) {
-        let best = cost.map(|cost| self.signed(cost));
-        self.objective.iter_mut().for_each(|objective| objective.best = best);
     }
 }
 
@@ -91,14 +79,15 @@ impl Machine {
         let can_share =
             self.fences.is_empty() && self.heap.items(self.pending).all(|it| self.still_pending(it).is_none());
         let (began, search) = (self.steps(), &mut self.searches[index]);
-        let is_plain = search.objective.is_some() && search.restarts.is_none() && search.choice_count.is_none();
-        if can_share && is_plain {
-            let roots = search.variables.iter().map(|&variable| self.store.fd().representative(variable)).collect();
-            let (ordinal, branch) = (self.ordinal, Vec::new());
-            search.shared = Some(Box::new(Shared { ordinal, began, roots, branch, is_labeling: true, at_root: None }));
+        let (labeling, each) = (&search.labeling, search.answers == Answers::Each);
+        let is_plain = labeling.objective().is_some() && !labeling.restarts() && search.choice_count.is_none();
+        if can_share && is_plain && (each || search.answers == Answers::Best) {
+            let roots = search.variables().map(|variable| self.store.fd().representative(variable)).collect();
+            search.shared =
+                Some(Box::new(Shared { ordinal: self.ordinal, began, roots, is_labeling: true, at_root: None }));
         }
         let Some((_, decisions)) = errand else {
-            if search.learns || search.restarts.is_some() || search.every_improvement {
+            if labeling.is_adaptive() || labeling.restarts() || each {
                 self.forgo_replay()?;
             }
             return Ok(Vec::new());
@@ -106,8 +95,8 @@ impl Machine {
         if search.shared.is_none() {
             return Err(gone_astray());
         }
-        search.every_improvement = false;
-        search.set_cost(self.sharing.cost_limit);
+        search.answers = Answers::Best;
+        search.adopt(self.sharing.cost_limit, None);
         (self.sharing.optimisation, self.floor) = (Some(index), search.height + 1);
         self.sharing.reported = self.statistics();
         Ok(decisions)
@@ -117,20 +106,19 @@ impl Machine {
     pub(super) fn recall_optimum(&mut self, index: usize) -> Outcome {
         let known = self.sharing.optima.iter().find(|optimum| optimum.ordinal + 1 == self.ordinal);
         let Some(optimum) = known.filter(|_| self.sharing.traps_choices) else { return Ok(()) };
-        self.searches[index].best = Some(optimum.values.clone());
+        self.searches[index].adopt(Some(0), Some(optimum.values.clone()));
         Err(Halt::FAIL)
     }
 
-    pub(super) fn retake(&mut self, index: usize, decisions: &[Taken], progress: &mut Progress) -> Outcome {
-        for &Taken { position, test, value, is_open } in decisions {
+    pub(super) fn retake(&mut self, index: usize, decisions: &[Taken]) -> Outcome {
+        for (depth, &Taken { position, test, value, is_open }) in decisions.iter().enumerate() {
             let search = &mut self.searches[index];
             let var = search.shared.as_ref().and_then(|shared| shared.roots.get(position));
             let (&var, &test) = var.zip(TESTS.get(usize::from(test))).ok_or_else(gone_astray)?;
             let decision = Decision { var, test, value };
-            progress.choices += 1;
-            search.note(progress.choices, decision, is_open);
+            search.labeling.follow(depth, decision, is_open);
             if is_open {
-                self.leave_negation(*progress, decision);
+                self.or_else(Native::Relabel, &[Word::index(index), Word::index(depth)]);
             }
             self.take_decision(decision)?;
         }
@@ -145,15 +133,12 @@ impl Machine {
         self.ordinal -= 1;
         let Turn::Offer(values) = turn else {
             search.shared = None;
-            let progress =
-                Progress { phase: search.phases.start, end: search.phases.end, choices: 0, search: Some(index) };
-            return Some(self.open_search(progress));
+            search.labeling.restart();
+            return Some(self.reopen_search(index, Word::NIL, Word::NIL));
         };
-        let variables = search.variables.clone();
-        self.or_else(Native::Optimised, &[Word::index(index)]);
+        self.or_else(Native::Optimised, &[Word::index(index), Word::NIL, Word::NIL]);
         self.floor = self.heap.choices.len();
-        let fixed = variables.into_iter().zip(values).try_for_each(|(variable, value)| self.fix(variable, value));
-        Some(fixed.map(|()| Next::SUCCEED))
+        Some(self.fix_variables(index, values).map(|()| Next::SUCCEED))
     }
 
     /// The optimisation that is running and could be shared.
@@ -181,9 +166,9 @@ impl Machine {
         self.sharing.optimisation = Some(index);
         self.back_to_root(index, None);
         self.floor += 1;
-        let search = &self.searches[index];
-        let best = search.cost().map(|cost| Solution { cost, values: search.best.clone().unwrap_or_default() });
-        Some(Optimisation { paths, best, every_improvement: search.every_improvement })
+        let search = &mut self.searches[index];
+        let best = search.labeling.incumbent().clone().take().map(|(cost, values)| Solution { cost, values });
+        Some(Optimisation { paths, best, every_improvement: search.answers == Answers::Each })
     }
 
     fn back_to_root(&mut self, index: usize, turn: Option<Turn>) {
@@ -198,7 +183,7 @@ impl Machine {
     /// Has the leader run the rest of the goal on an improvement, and be exhausted again.
     pub fn offer(&mut self, solution: Solution) {
         let Some(index) = self.sharing.optimisation else { return };
-        self.searches[index].set_cost(Some(solution.cost));
+        self.searches[index].adopt(Some(solution.cost), None);
         self.back_to_root(index, Some(Turn::Offer(solution.values)));
     }
 
@@ -209,9 +194,9 @@ impl Machine {
         let live = self.ordinals(self.floor);
         self.floor = 0;
         let search = &mut self.searches[index];
-        let shared = search.shared.take().filter(|_| search.gives_best_only());
-        if let Some((shared, Solution { values, .. })) = shared.zip(best) {
-            search.best = Some(values.clone());
+        let shared = search.shared.take().filter(|_| search.is_fenced());
+        if let Some((shared, Solution { cost, values })) = shared.zip(best) {
+            search.adopt(Some(cost), Some(values.clone()));
             self.sharing.optima.retain(|optimum| live.starts_with(&optimum.live));
             self.sharing.optima.push(Optimum { live, ordinal: shared.ordinal, values });
         }
@@ -235,22 +220,21 @@ impl Machine {
 
     /// The best solution that a job has found since the last call.
     pub fn take_solution(&mut self) -> Option<Solution> {
-        let search = &mut self.searches[self.sharing.optimisation?];
-        Some(Solution { cost: search.cost()?, values: search.best.take()? })
+        let (cost, values) = self.searches[self.sharing.optimisation?].labeling.incumbent().take()?;
+        Some(Solution { cost, values })
     }
 
     /// Has a job look only for solutions that cost less. Its own must have been taken.
     pub fn limit_cost(&mut self, limit: i64) {
         self.sharing.cost_limit = Some(limit);
         if let Some(search) = self.sharing.optimisation.map(|index| &mut self.searches[index]) {
-            search.set_cost(Some(search.cost().map_or(limit, |cost| cost.min(limit))));
+            search.labeling.incumbent().cut_off(limit);
         }
     }
 
     pub(crate) fn lend_decision(&mut self, index: usize) -> Option<Path> {
         let mut path = self.remaining_decisions(index)?;
-        let (_, is_open) = self.searches[index].shared.as_mut()?.branch.iter_mut().find(|(_, is_open)| *is_open)?;
-        *is_open = false;
+        self.searches[index].labeling.close_oldest()?;
         path.split_off_oldest()
     }
 
@@ -258,11 +242,11 @@ impl Machine {
         let search = &self.searches[index];
         let shared = search.shared.as_ref()?;
         // The count is off between backtracking to a decision and taking its negation.
-        let open = shared.branch.iter().filter(|(_, is_open)| *is_open).count();
+        let open = search.labeling.path().filter(|(_, is_open)| *is_open).count();
         if self.floor.max(search.height + 1) + open != self.heap.choices.len() {
             return None;
         }
-        let spell = |&(Decision { var, test, value }, is_open): &(Decision, bool)| {
+        let spell = |(Decision { var, test, value }, is_open): (Decision, bool)| {
             Some(Taken {
                 position: shared.roots.iter().position(|&root| root == var)?,
                 test: test as u8,
@@ -270,7 +254,7 @@ impl Machine {
                 is_open,
             })
         };
-        let decisions = Some(shared.branch.iter().map(spell).collect::<Option<_>>()?);
+        let decisions = Some(search.labeling.path().map(spell).collect::<Option<_>>()?);
         Some(Path { decisions, lent: search.height, ..self.path_to(search.height, shared.ordinal) })
     }
 }

@@ -32,6 +32,9 @@ impl Machine {
             }
             Primitive::Unfixed => self.unfixed(first, second),
             Primitive::Post => self.post_model(first, second).map(|()| Word::TRUE),
+            _ if self.store.has_waiting_products() => {
+                Err(Halt::error("cannot solve a product of two reals that the integers leave unknown"))
+            }
             _ => self.list(first)?.into_iter().try_for_each(|real| self.fix_real(real)).map(|()| Word::TRUE),
         }
     }
@@ -83,7 +86,7 @@ impl Machine {
     fn finish_posting(&mut self) -> Outcome {
         self.store.catch_up()?;
         // All of a model is in use, so collecting the solvers now would only post it a second time.
-        self.solver_bytes_after_collection = self.store.bytes();
+        self.solver_schedule.bytes = self.store.bytes();
         Ok(())
     }
 

@@ -26,10 +26,8 @@ impl Machine {
             self.spend()?;
             let constraint = self.heap.follow(constraint);
             if let Progress::WaitsFor(variable) = self.post_item(table, constraint)? {
-                let symbol = self.program.import(Primitive::Post).ok_or_else(|| Halt::ill_typed("a model"))?;
                 let alone = self.heap.list(&[constraint]);
-                let goal = self.heap.cell(self.program.suspension(symbol));
-                self.heap.allocate(&[variables, alone]);
+                let goal = self.suspend_primitive(Primitive::Post, &[variables, alone])?;
                 self.store.catch_up()?;
                 self.suspend_on(&[variable], Pending::Freeze { variable, goal });
             }
@@ -51,6 +49,7 @@ impl Machine {
             Form::RealNotEqual => return self.post_real_sum(table, Relation::NotEqual, fields),
             Form::RealAtMost => return self.post_real_sum(table, Relation::LessOrEqual, fields),
             Form::RealLess => return self.post_real_sum(table, Relation::Less, fields),
+            Form::RealTimes => self.store.catch_up().map_err(Halt::from).and_then(|()| self.post_product([a, b, c])),
             Form::Power => return self.post_power(a, b, c),
             Form::IntEqual => self.post_int_sum(table, Relation::Equal, fields),
             Form::IntNotEqual => self.post_int_sum(table, Relation::NotEqual, fields),
@@ -137,7 +136,10 @@ impl Machine {
         }
         match self.int_term(fields[3])? {
             truth if sum.terms.is_empty() => self.assign(truth, relation.holds(sum.constant.sign()).into())?,
-            IntTerm::Var(_) => return Ok(Progress::WaitsFor(self.heap.follow(fields[3]))),
+            IntTerm::Var(truth) => match self.store.reify_real(sum, relation)? {
+                IntTerm::Var(other) => self.store.unify_ints(truth, other)?,
+                IntTerm::Value(value) => self.assign(IntTerm::Var(truth), value)?,
+            },
             IntTerm::Value(0) => self.store.post_real(sum, relation.negated())?,
             IntTerm::Value(1) => self.store.post_real(sum, relation)?,
             IntTerm::Value(_) => return Err(Halt::FAIL),

@@ -5,7 +5,8 @@ use fastrand::Rng;
 use super::super::support::as_terms;
 use super::*;
 use crate::fd::harness::search;
-use crate::fd::{Consistency, Global, Strategy};
+use crate::fd::{Consistency, Global};
+use crate::search::Strategy;
 use crate::{Limit, Stop};
 
 /// Extends each prefix that `holds`, so it suits constraints that no further value can repair.

@@ -1,10 +1,11 @@
 //! The order and the completeness of each strategy.
 
-use super::{dog, sum, variable, variables};
+use super::{Labeling, Phase, Strategy, ValueChoice, VariableChoice};
 use crate::Relation::*;
 use crate::Stop;
 use crate::fd::harness::search;
-use crate::fd::{Decision, Fd, Global, IntSet, IntTerm, IntVar, Strategy, Test, ValueChoice, VariableChoice};
+use crate::fd::tests::{dog, sum, variable, variables};
+use crate::fd::{Decision, Fd, Global, IntSet, IntTerm, IntVar, Test};
 
 fn queens(fd: &mut Fd) -> [IntVar; 6] {
     let rows = variables(fd, 1, 6);
@@ -17,8 +18,11 @@ fn queens(fd: &mut Fd) -> [IntVar; 6] {
 }
 
 fn first_decision(fd: &mut Fd, vars: &[IntVar], strategy: Strategy) -> Decision {
-    let labeling = fd.start_labeling(vars, strategy);
-    fd.next_decision(labeling).unwrap().unwrap()
+    labeling(fd, vars, strategy).branch(fd, 0).unwrap().unwrap()
+}
+
+fn labeling(fd: &mut Fd, vars: &[IntVar], strategy: Strategy) -> Labeling {
+    Labeling::new(fd, vec![Phase { vars: vars.to_vec(), strategy }]).unwrap()
 }
 
 #[test]
@@ -105,8 +109,7 @@ fn weights_survive_undoing() {
 fn an_unbounded_variable_cannot_be_labeled() {
     let mut fd = Fd::new();
     let var = variable(&mut fd, 0, i64::MAX);
-    let labeling = fd.start_labeling(&[var], Strategy::default());
-    assert_eq!(fd.next_decision(labeling), Err(Stop::UnboundedDomain));
+    assert_eq!(labeling(&mut fd, &[var], Strategy::default()).branch(&mut fd, 0), Err(Stop::UnboundedDomain));
 }
 
 #[test]
@@ -125,8 +128,8 @@ fn strengthening_all_different_keeps_the_answers_and_their_order() {
         assert_eq!(plain.is_empty(), last == 4);
         assert_eq!(search(&mut fd, &vars, Strategy::default()), plain);
         let mark = fd.mark();
-        fd.start_labeling(&vars, Strategy::default());
-        assert_eq!((fd.propagators.len(), fd.constraints().count()), (1, 2));
+        labeling(&mut fd, &vars, Strategy::default());
+        assert_eq!((fd.constraint_ids_on(vars[1]).len(), fd.constraints().count()), (2, 2));
         fd.undo(mark);
     }
 }
