@@ -2,6 +2,7 @@
 
 mod against_gecode;
 mod builtins;
+mod floats;
 mod mistakes;
 mod protocol;
 
@@ -35,4 +36,11 @@ fn toy_in(folder: &tempfile::TempDir, arguments: &str) -> Run {
 
 fn fzn(flags: &str, model: &str) -> Run {
     toy_in(&folder_with(model), &format!("fzn {flags} model.fzn"))
+}
+
+/// On one line, with `|` for the line that ends a solution.
+fn printed(flags: &str, model: &str) -> String {
+    let run = fzn(flags, model);
+    assert_eq!((run.status, run.err.as_str()), (0, ""));
+    run.out.replace("----------", "|").trim_end().replace('\n', " ")
 }

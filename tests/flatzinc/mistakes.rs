@@ -8,11 +8,6 @@ fn errors_name_the_fault_and_its_place() {
     let cases = [
         ("var 1..3: x;\nconstraint my_own(x);", "the constraint `my_own` is not supported", "2:12"),
         ("var float: x;\nconstraint float_sin(x, x);", "the constraint `float_sin` is not supported", "2:12"),
-        (
-            "var float: x;\nconstraint float_times(x, x, x);",
-            "`float_times` is supported only where it is linear",
-            "2:12",
-        ),
         ("var 1..3: x;\nconstraint int_times_reif(x, x, x, true);", "`int_times_reif` is not supported", "2:12"),
         ("var set of 1..3: s;", "set variables are not supported", "1:1"),
         ("constraint int_le(1, y);", "`y` is not declared", "1:22"),

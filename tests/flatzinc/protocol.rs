@@ -1,18 +1,11 @@
 //! What `toy fzn` prints, and what the other commands make of a `.fzn`.
 
-use crate::{folder_with, fzn, toy_in};
+use crate::{folder_with, fzn, printed, toy_in};
 
 const PAIRS: &str = "var 1..3: x :: output_var; var 1..3: y :: output_var; constraint int_lt(x, y);
                      solve :: int_search([x, y], input_order, indomain_min, complete) satisfy;";
 const CLIMB: &str =
     "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) maximize x;";
-
-/// On one line, with `|` for the line that ends a solution.
-fn printed(flags: &str, model: &str) -> String {
-    let run = fzn(flags, model);
-    assert_eq!((run.status, run.err.as_str()), (0, ""));
-    run.out.replace("----------", "|").trim_end().replace('\n', " ")
-}
 
 /// Pigeons in holes, of which there is one for each if `x` is 1, and too few to ever finish the proof if it is 0.
 fn pigeons(least: u8) -> String {
@@ -146,12 +139,22 @@ fn a_long_chain_takes_a_few_propagations_for_each_link() {
 }
 
 #[test]
-fn floats_are_exact() {
-    let sum = "var 1.0..1.0: x; var 0.0..0.7999999999999999: y :: output_var;
-               constraint float_lin_eq([0.1, 0.7, -1.0], [x, x, y], 0.0); solve satisfy;";
-    assert_eq!(printed("", sum), "y = 0.8; |");
-    let open = "var 0.0..1.0: x :: output_var; constraint float_lt(0.0, x); solve minimize x;";
-    assert_eq!(printed("", open), "x = 1e-9; | ==========");
+fn an_empty_array_of_sets_is_no_set_variable() {
+    let model = "var 1..2: x :: output_var; array [1..0] of var set of int: none = []; solve satisfy;";
+    assert_eq!(printed("-a", model), "x = 1; | x = 2; | ==========");
+}
+
+#[test]
+fn overflow_is_an_error_also_where_domains_have_holes() {
+    let model = "var {4000000000000000000, 4000000000000000002}: x; var int: y :: output_var;
+        constraint int_lin_eq([1, -1], [x, y], -4000000000000000000); solve satisfy;";
+    let run = fzn("", model);
+    assert!(
+        run.status != 0 && !run.out.contains("UNSAT") && run.err.contains("out of the range"),
+        "{}{}",
+        run.out,
+        run.err
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use dashu_ratio::RBig;
 use toy_bytecode::{Form, Value};
 
+use super::computed_bounds::Equation;
 use super::expression::Expression;
 use super::model::{Domain, HOLDS, Model};
 use super::{Outcome, Sort, error};
@@ -148,7 +149,7 @@ impl<'a> Model<'a> {
         let found = builtin(base.unwrap_or(name), arguments.len());
         let Some((letters, meaning)) = found.filter(|(_, meaning)| base.is_none() || can_be_reified(meaning)) else {
             let help = match name.contains("float") {
-                true => "constraints on floats must be linear",
+                true => "floats have linear constraints, products and quotients",
                 false => "flatten the model with toy's own library: `toy fzn --install`, then `minizinc --solver toy`",
             };
             let message = format!("the constraint `{}` is not supported", abridged(name));
@@ -167,9 +168,31 @@ impl<'a> Model<'a> {
             }
         }
         let truth = if is_reified { self.pool.value(&arguments[letters.len()]) } else { HOLDS };
-        let arguments = &arguments[..letters.len()];
+        let (all, arguments) = (arguments, &arguments[..letters.len()]);
         self.check_sizes(name, meaning, arguments)?;
-        self.translate(name, meaning, arguments, truth, consistency)
+        if letters.contains(['f', 'F']) {
+            self.note_floats(meaning, arguments, all.get(letters.len()));
+        }
+        self.translate(meaning, arguments, truth, consistency)
+    }
+
+    fn note_floats(&mut self, meaning: Meaning, arguments: &[Expression<'a>], truth: Option<&Expression>) {
+        self.steering.extend(truth.and_then(Expression::position));
+        let triple = || std::array::from_fn(|index| arguments[index].clone());
+        self.equations.extend(match meaning {
+            Meaning::Direct(Form::Bridge, _) => return self.steering.extend(arguments[0].position()),
+            _ if truth.is_some() => None,
+            Meaning::Linear(Form::RealEqual) => {
+                let factors = arguments[0].items().iter().filter_map(Expression::fraction).collect();
+                arguments[2].fraction().map(|total| Equation::Linear(factors, arguments[1].items().to_vec(), total))
+            }
+            Meaning::Weighted(Form::RealEqual, factors, total) => {
+                Some(Equation::Linear(factors.iter().map(|&it| it.into()).collect(), arguments.to_vec(), total.into()))
+            }
+            Meaning::FloatProduct => Some(Equation::Product(triple())),
+            Meaning::FloatQuotient => Some(Equation::Quotient(triple())),
+            _ => None,
+        });
     }
 
     fn check_sizes(&self, name: &str, meaning: Meaning, arguments: &[Expression]) -> Outcome {
@@ -184,14 +207,7 @@ impl<'a> Model<'a> {
         if agree { Ok(()) } else { error(self.span, format!("the lengths of the arrays of `{name}` do not agree")) }
     }
 
-    fn translate(
-        &mut self,
-        name: &str,
-        meaning: Meaning,
-        arguments: &[Expression<'a>],
-        truth: Value,
-        consistency: i64,
-    ) -> Outcome {
+    fn translate(&mut self, meaning: Meaning, arguments: &[Expression<'a>], truth: Value, consistency: i64) -> Outcome {
         let first = &arguments[0];
         match meaning {
             Meaning::Direct(form, positions) => {
@@ -237,19 +253,18 @@ impl<'a> Model<'a> {
             Meaning::FloatProduct => match (first.fraction(), arguments[1].fraction()) {
                 (Some(factor), _) => self.post_multiple(&factor, &arguments[1], &arguments[2]),
                 (_, Some(factor)) => self.post_multiple(&factor, first, &arguments[2]),
-                _ => return self.not_linear(name),
+                _ => self.post_with(Form::RealTimes, None, arguments, None),
             },
             Meaning::FloatQuotient => match arguments[1].fraction() {
                 Some(divisor) if divisor.is_zero() => self.post_at_least(1, &[], &[], HOLDS),
                 Some(divisor) => self.post_multiple(&divisor, &arguments[2], first),
-                None => return self.not_linear(name),
+                None => {
+                    self.post_sum(Form::RealNotEqual, &[1], &arguments[1..2], 0, HOLDS);
+                    self.post_with(Form::RealTimes, None, &[2, 1, 0].map(|index| arguments[index].clone()), None);
+                }
             },
         }
         Ok(())
-    }
-
-    fn not_linear(&self, name: &str) -> Outcome {
-        error(self.span, format!("the constraint `{name}` is supported only where it is linear"))
     }
 
     fn post_with(&mut self, form: Form, option: Option<i64>, arguments: &[Expression], truth: Option<Value>) {

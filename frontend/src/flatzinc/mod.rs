@@ -5,6 +5,7 @@
 //! `routine` writes the code.
 
 mod builtins;
+mod computed_bounds;
 mod expression;
 mod floats;
 mod lexer;
@@ -48,6 +49,8 @@ pub struct Output {
 pub struct Translation {
     pub module: Module,
     pub outputs: Vec<Output>,
+    /// Whether two answers may print the same.
+    pub may_repeat: bool,
     pub variables: usize,
     pub constraints: usize,
     pub warnings: Vec<Diagnostic>,

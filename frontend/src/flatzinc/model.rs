@@ -5,6 +5,7 @@ use std::rc::Rc;
 use dashu_ratio::RBig;
 use toy_bytecode::{Form, Value};
 
+use super::computed_bounds::{self, Equation};
 use super::expression::{Expression, Ranges};
 use super::pool::Pool;
 use super::{Outcome, Output, Sort, error};
@@ -37,6 +38,12 @@ pub struct Model<'a> {
     pub outputs: Vec<(Output, Expression<'a>)>,
     /// The reals that stand for integers.
     pub bridged: Vec<u32>,
+    /// The integers and Booleans that constraints on reals name.
+    pub steering: Vec<u32>,
+    pub equations: Vec<Equation<'a>>,
+    /// The floats whose bounds are posted once all equations are known.
+    bounded_floats: Vec<(u32, Span)>,
+    pub has_products: bool,
     /// Whether the simplex sees every constraint on reals before the search begins.
     pub is_linear: bool,
     /// The item being read.
@@ -52,6 +59,10 @@ impl<'a> Model<'a> {
             constraints: Vec::new(),
             outputs: Vec::new(),
             bridged: Vec::new(),
+            steering: Vec::new(),
+            equations: Vec::new(),
+            bounded_floats: Vec::new(),
+            has_products: false,
             is_linear: true,
             span: Span::NOWHERE,
         }
@@ -63,9 +74,25 @@ impl<'a> Model<'a> {
         self.pool.add_variable();
         match domain {
             Domain::Ints(ranges) => self.check_range(ranges)?,
-            _ => self.restrict(&variable, domain)?,
+            Domain::Floats(_) => self.bounded_floats.extend(variable.position().zip(Some(self.span))),
+            Domain::Any => {}
         }
         Ok(variable)
+    }
+
+    /// Posts the bounds of the floats, ahead of the other constraints.
+    pub fn bound_floats(&mut self) -> Outcome {
+        computed_bounds::widen(&mut self.variables, &std::mem::take(&mut self.equations));
+        let others = std::mem::take(&mut self.constraints);
+        for (position, span) in std::mem::take(&mut self.bounded_floats) {
+            self.span = span;
+            self.restrict(
+                &Expression::Variable(position, Sort::Float),
+                &self.variables[position as usize].domain.clone(),
+            )?;
+        }
+        self.constraints.extend(others);
+        Ok(())
     }
 
     pub fn check_range(&self, ranges: &Ranges) -> Outcome {
@@ -100,7 +127,8 @@ impl<'a> Model<'a> {
             Form::Power => !matches!(fields[1], Value::Integer(_)),
             _ => is_real && fields[3] != HOLDS,
         };
-        self.is_linear &= !may_wait && form != Form::RealNotEqual;
+        self.is_linear &= !may_wait && !matches!(form, Form::RealNotEqual | Form::RealTimes);
+        self.has_products |= form == Form::RealTimes;
         let constraint = (self.pool.constraint(form, fields), self.span);
         if form == Form::Same { self.identities.push(constraint) } else { self.constraints.push(constraint) }
     }

@@ -66,7 +66,11 @@ pub fn read(text: Text<'_>) -> Outcome<(Model<'_>, Solve<'_>)> {
     }
     let solve = parser.solve()?;
     parser.expect(b';')?;
-    if parser.token == Token::End { Ok((parser.model, solve)) } else { parser.expected("nothing after `solve`") }
+    if parser.token != Token::End {
+        return parser.expected("nothing after `solve`");
+    }
+    parser.model.bound_floats()?;
+    Ok((parser.model, solve))
 }
 
 impl<'a> Parser<'a> {
@@ -269,7 +273,7 @@ impl<'a> Parser<'a> {
         }
         let (start, is_variable) = (self.span, self.accept(Token::Name("var"))?);
         let is_set = self.accept(Token::Name("set"))?;
-        if is_set && is_variable {
+        if is_set && is_variable && length != Some(0) {
             let help = "flatten the model with toy's own library, which turns them into Booleans: `toy fzn --install`";
             return Err(Problem::error(start.to(self.previous), "set variables are not supported").help(help).into());
         } else if is_set {
@@ -303,7 +307,8 @@ impl<'a> Parser<'a> {
             }
             _ => return self.expected("`=`"),
         };
-        if let (Some(dimensions), Some(sort)) = (notes.output, declared.sort) {
+        let sort = declared.sort.or((declared.length == Some(0)).then_some(Sort::Int));
+        if let (Some(dimensions), Some(sort)) = (notes.output, sort) {
             let size = |&(low, high): &(i64, i64)| high.saturating_sub(low).saturating_add(1).max(0);
             let length = dimensions.iter().map(size).fold(1, i64::saturating_mul);
             if declared.length != (!dimensions.is_empty()).then_some(length) {

@@ -49,7 +49,7 @@ pub fn write<'a>(
     let shown = model.outputs.iter().flat_map(|(_, value)| value.items().iter().chain([value]));
     let reals = cost.iter().chain(solve.objective.iter().map(|(objective, _)| objective)).chain(shown);
     let reals = reals.filter(|item| item.is_of(Sort::Float)).filter_map(Expression::position).collect();
-    let search = Search { plan: &plan, solve, seed: settings.seed, reals, place };
+    let search = Search { plan: &plan, solve, seed: settings.seed, reals, has_products: model.has_products, place };
     let solver = match cost.and_then(|cost| cost.position()) {
         Some(cost) => search.write_rounds(&mut model, cost),
         None => search.write_labeling(&mut model.pool),
@@ -61,7 +61,7 @@ pub fn write<'a>(
     module.files = sources.listed.clone();
     let outputs = model.outputs.into_iter().map(|(output, _)| output).collect();
     let warnings = plan.warnings.into_iter().map(|warning| Diagnostic::new(warning, sources)).collect();
-    Ok(Translation { module, outputs, variables, constraints, warnings })
+    Ok(Translation { module, outputs, may_repeat: plan.may_repeat, variables, constraints, warnings })
 }
 
 /// The variable to minimise, if the objective is a float.
@@ -127,6 +127,7 @@ struct Search<'a, 'b> {
     seed: u32,
     /// Those that must have a value in an answer, the cost first.
     reals: Vec<u32>,
+    has_products: bool,
     place: Place,
 }
 
@@ -245,7 +246,7 @@ impl Search<'_, '_> {
 
     /// Fixes the reals, and returns the objective.
     fn answer(&self, code: &mut Code) {
-        if !self.reals.is_empty() {
+        if !self.reals.is_empty() || self.has_products {
             let reals = code.pool.variables(&self.reals);
             code.call(ITEM, Primitive::Lookup, &[Value::Register(TABLE), reals]);
             code.call(RESULT, Primitive::Witness, &[Value::Register(ITEM)]);

@@ -27,6 +27,8 @@ pub struct Plan {
     pub deciding: Vec<Phase>,
     /// The other integers and Booleans, for which one way will do.
     pub completing: Vec<Phase>,
+    /// Whether some of `deciding` only tell solutions apart by way of the floats.
+    pub may_repeat: bool,
     pub is_free: bool,
     pub restarts: bool,
     pub warnings: Vec<Problem>,
@@ -80,6 +82,7 @@ impl Plan {
         let mut shown = shown.filter_map(Expression::position);
 
         let annotated = claim(&mut plan.deciding.iter().flat_map(|phase| phase.variables.iter().copied()));
+        let shows_floats = shown.clone().any(|position| model.variables[position as usize].sort == Sort::Float);
         let mut variables = claim(&mut shown);
         plan.is_free = free_search || plan.deciding.is_empty();
         if plan.is_free {
@@ -92,6 +95,11 @@ impl Plan {
         let phase = |variable_choice, variables| Phase { variable_choice, value_choice: SMALLEST_FIRST, variables };
         let choice = if plan.is_free { DOM_WDEG } else { FIRST_FAIL };
         plan.deciding.push(phase(choice, variables));
+        if shows_floats && solve.objective.is_none() {
+            let steering = claim(&mut model.steering.iter().copied());
+            plan.may_repeat = !steering.is_empty();
+            plan.deciding.push(phase(choice, steering));
+        }
         plan.completing = vec![phase(choice, claim(&mut own)), phase(choice, claim(&mut all.clone()))];
         // Only labeling asks the simplex for an integer's range, and without that the objective may seem unbounded.
         if let Some((Expression::Variable(objective, Sort::Int), maximise)) = solve.objective

@@ -15,6 +15,7 @@ pub struct FlatZinc {
     query: Query,
     outputs: Vec<Output>,
     size: (usize, usize),
+    may_repeat: bool,
 }
 
 impl FlatZinc {
@@ -34,7 +35,12 @@ impl FlatZinc {
         let program = Program::from_module(translation.module).map_err(refused)?;
         let program = Program { warnings: translation.warnings.iter().map(convert).collect(), ..program };
         let query = program.own_goal().ok_or_else(|| refused("the model has no goal".into()))?;
-        Ok(Self { query, outputs: translation.outputs, size: (translation.variables, translation.constraints) })
+        Ok(Self {
+            query,
+            outputs: translation.outputs,
+            may_repeat: translation.may_repeat,
+            size: (translation.variables, translation.constraints),
+        })
     }
 
     pub(crate) fn into_program(self) -> Program {
@@ -47,6 +53,12 @@ impl FlatZinc {
 
     pub fn is_optimisation(&self) -> bool {
         self.query.task.kind == toy_bytecode::GoalKind::Evaluate
+    }
+
+    /// Whether two answers may be the same solution: which floats the integers leave is seen only once they are labeled.
+    #[doc(hidden)]
+    pub fn may_repeat(&self) -> bool {
+        self.may_repeat
     }
 
     pub fn variable_count(&self) -> usize {

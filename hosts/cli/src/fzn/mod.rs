@@ -2,6 +2,7 @@
 
 mod install;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -80,8 +81,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let stop = cancel.clone();
     output.flush_in_background(move || stop.cancel());
 
-    let mut options =
-        Options::new().cancel(&cancel).max_memory(arguments.max_memory).threads(arguments.parallel.max(1).into());
+    let mut options = Options::new()
+        .cancel(&cancel)
+        .max_process_memory(arguments.max_memory, arguments::resident_bytes)
+        .threads(arguments.parallel.max(1).into());
     if let Some(limit) = arguments.time_limit.filter(|&limit| limit > 0) {
         options = options.timeout(Duration::from_millis(limit).saturating_sub(loading));
     }
@@ -110,12 +113,16 @@ impl Run<'_> {
             None | Some(0) => u64::MAX,
             Some(count) => count,
         };
+        let mut printed = HashSet::new();
         while self.solutions < wanted {
             let answer = match answers.next() {
                 Some(Ok(answer)) => answer,
                 Some(Err(error)) => return Ok(End::from(error)),
                 None => return Ok(End::Complete),
             };
+            if self.model.may_repeat() && !printed.insert(self.model.solution(&answer)) {
+                continue;
+            }
             self.solutions += 1;
             if self.prints_each() {
                 self.print(&answer)?;
