@@ -4,6 +4,8 @@ mod case;
 mod cases;
 mod command;
 mod library;
+#[cfg(target_os = "linux")]
+mod memory;
 mod mutations;
 mod reading;
 mod repl;

@@ -200,7 +200,7 @@ impl Solving {
                 Search::Iterative => toy::Search::IterativeDeepening,
             })
             .max_steps(self.max_steps.unwrap_or(u64::MAX))
-            .max_memory(self.max_memory)
+            .max_process_memory(self.max_memory, resident_bytes)
             .stress_collector(self.stress_collector)
             .threads(self.threads.into())
             .stress_splitting(self.stress_splitting)
@@ -219,6 +219,10 @@ impl Solving {
 fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, such as 0.5".into())
+}
+
+pub fn resident_bytes() -> usize {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
 pub fn size(text: &str) -> Result<usize, String> {
