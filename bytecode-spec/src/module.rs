@@ -4,13 +4,46 @@ use bincode::{Decode, Encode};
 
 use crate::{Instruction, Register, Value};
 
-#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Module {
     pub files: Vec<SourceFile>,
     pub types: Vec<TypeDeclaration>,
     pub symbols: Vec<Symbol>,
     pub constants: Vec<Constant>,
     pub goal: Option<Goal>,
+    /// This and what follows are new in format 2.
+    pub records: Vec<Record>,
+    pub imports: Vec<Import>,
+    pub calls: Vec<Call>,
+}
+
+/// The names of a constructor's fields.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Record {
+    pub constructor: SymbolId,
+    pub fields: Vec<String>,
+}
+
+/// A name that new goals may use for something of another source module.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Import {
+    pub name: String,
+    pub target: Imported,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub enum Imported {
+    Symbol(SymbolId),
+    Type(TypeId),
+    /// A function or a type of the compiler's library, which the module need not hold.
+    Library(String),
+}
+
+/// What the source calls at a place, so that a failure there can be named although the call was inlined.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Call {
+    pub place: Place,
+    pub name: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Encode, Decode)]
@@ -238,6 +271,9 @@ impl Default for Module {
             ],
             constants: Vec::new(),
             goal: None,
+            records: Vec::new(),
+            imports: Vec::new(),
+            calls: Vec::new(),
         }
     }
 }
@@ -247,11 +283,34 @@ impl Module {
         &self.symbols[id.0 as usize]
     }
 
+    /// The lowest format version that can hold the module.
+    pub fn format_version(&self) -> u32 {
+        if self.records.is_empty() && self.imports.is_empty() && self.calls.is_empty() { 1 } else { 2 }
+    }
+
+    /// The names of the constructor's fields, if it is a record's.
+    pub fn fields(&self, constructor: SymbolId) -> Option<&[String]> {
+        let index = self.records.binary_search_by_key(&constructor, |record| record.constructor).ok()?;
+        Some(&self.records[index].fields)
+    }
+
     /// The symbol that a goal means by `name`.
     pub fn find(&self, name: &str) -> Option<SymbolId> {
         let within = |scope| self.symbols.iter().position(|symbol| symbol.scope == scope && symbol.name == name);
         within(Scope::Program).or_else(|| within(Scope::Library)).map(|index| SymbolId(index as u32))
     }
+}
+
+/// Splits `dict.insert` into the name of its module and its own. An operator such as `<.>` has no module.
+pub fn split_qualified(name: &str) -> Option<(&str, &str)> {
+    let is_qualified =
+        |(module, own): &(&str, &str)| module.starts_with(|first: char| first.is_ascii_lowercase()) && !own.is_empty();
+    name.split_once('.').filter(is_qualified)
+}
+
+/// The name without that of its module.
+pub fn unqualified(name: &str) -> &str {
+    split_qualified(name).map_or(name, |(_, own)| own)
 }
 
 impl Symbol {

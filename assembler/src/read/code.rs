@@ -207,20 +207,8 @@ impl<'a> Body<'_, 'a> {
             self.place = Some(Place::default());
             return Ok(());
         }
-        if let Some(handle) = line.take(&[Kind::Word]).map(|token| token.text) {
-            let unknown = || Fault::new(handle, format!("the file {} is not declared", shown(handle)));
-            self.file = *self.reader.files.get(handle).ok_or_else(unknown)?;
-            line.expect(":")?;
-        }
-        let at = line.here();
-        let number = line.unsigned("the line")?;
-        if number == 0 || self.reader.files.is_empty() {
-            let message = if number == 0 { "lines count from 1; `@-` is nowhere" } else { "a place needs a `file`" };
-            return Err(Fault::new(at, message));
-        }
-        let column = if line.eat(":") { line.unsigned("the column")? } else { 1 };
-        let length = if line.eat("+") { line.unsigned("the length")? } else { 1 };
-        self.place = Some(Place { file: self.file, line: number, column, length });
+        let place = self.reader.place(line, self.file)?;
+        (self.file, self.place) = (place.file, Some(place));
         Ok(())
     }
 

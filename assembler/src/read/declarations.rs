@@ -11,8 +11,20 @@ use crate::error::{Fault, Parsed};
 use crate::lex::Kind;
 use crate::spelling;
 
-pub(super) const KEYWORDS: [&str; 9] =
-    ["function", "primitive", "constructor", "host", "data", "type", "constant", "goal", "file"];
+pub(super) const KEYWORDS: [&str; 12] = [
+    "function",
+    "primitive",
+    "constructor",
+    "host",
+    "data",
+    "type",
+    "constant",
+    "goal",
+    "file",
+    "record",
+    "import",
+    "callee",
+];
 
 pub(super) fn any_keyword() -> String {
     format!("a declaration ({})", KEYWORDS.join(", "))
@@ -30,6 +42,9 @@ pub(super) enum Pending<'a> {
     },
     Constant(Cursor<'a>),
     Goal(Cursor<'a>),
+    Record(Cursor<'a>),
+    Import(Cursor<'a>),
+    Callee(Cursor<'a>),
 }
 
 impl<'a> Reader<'a> {
@@ -49,6 +64,12 @@ impl<'a> Reader<'a> {
             "constant" | "goal" | "file" if scope.is_some() => {
                 return Err(Fault::new(keyword, format!("a {keyword} has no scope")));
             }
+            "record" | "import" | "callee" if scope.is_some() => {
+                return Err(Fault::new(keyword, format!("`{keyword}` takes no scope")));
+            }
+            "record" => pending.push(Pending::Record(line)),
+            "import" => pending.push(Pending::Import(line)),
+            "callee" => pending.push(Pending::Callee(line)),
             "file" => self.declare_file(line)?,
             "constant" => pending.push(Pending::Constant(line)),
             "goal" if self.origins.goal.replace(keyword).is_some() => {
@@ -130,6 +151,9 @@ impl<'a> Reader<'a> {
             Pending::Symbol(index, line) => self.define_symbol(index, line, &mut Vec::new()),
             Pending::Constant(line) => self.define_constant(line),
             Pending::Goal(line) => self.define_goal(line),
+            Pending::Record(line) => self.define_record(line),
+            Pending::Import(line) => self.define_import(line),
+            Pending::Callee(line) => self.define_callee(line),
             Pending::Function { index, heading, body } => {
                 let mut parameters = Vec::new();
                 let outcome = self.define_symbol(index, heading, &mut parameters);

@@ -4,6 +4,7 @@ mod code;
 mod cursor;
 mod declarations;
 mod names;
+mod notes;
 mod types;
 mod values;
 mod verdict;
@@ -25,7 +26,7 @@ pub fn assemble(text: &str) -> Result<Module, Vec<AsmError>> {
     let mut statements = statements.iter().map(Cursor::new);
     let first = statements.next();
     let start = first.map_or(&text[..0], |first| first.here());
-    check_version(first, start).map_err(|fault| locate(text, vec![fault]))?;
+    let version = check_version(first, start).map_err(|fault| locate(text, vec![fault]))?;
 
     let mut reader = Reader::new(start);
     let pending = reader.declare_all(statements);
@@ -34,20 +35,24 @@ pub fn assemble(text: &str) -> Result<Module, Vec<AsmError>> {
     for declaration in constants.into_iter().chain(others) {
         reader.define(declaration);
     }
-    let Reader { module, origins, faults, .. } = reader;
+    let Reader { mut module, origins, mut faults, .. } = reader;
+    module.records.sort_by_key(|record| record.constructor);
+    if module.format_version() > version {
+        faults.push(Fault::new(start, format!("this module needs `tasm {}`", module.format_version())));
+    }
     let verdict = if faults.is_empty() { origins.verify(module) } else { Err(faults) };
     verdict.map_err(|faults| locate(text, faults))
 }
 
-fn check_version<'a>(first: Option<Cursor<'a>>, start: &'a str) -> Parsed<'a, ()> {
+fn check_version<'a>(first: Option<Cursor<'a>>, start: &'a str) -> Parsed<'a, u32> {
     let Some(mut line) = first.filter(|line| line.here() == "tasm") else {
-        return Err(Fault::new(start, format!("assembly begins with its format version: `tasm {FORMAT_VERSION}`")));
+        return Err(Fault::new(start, "assembly begins with its format version: `tasm 1`"));
     };
     line.eat("tasm");
     let at = line.here();
     match line.unsigned("the format version")? {
         0 => Err(Fault::new(at, "there is no format version 0")),
-        FORMAT_VERSION => line.finish(),
+        version @ 1..=FORMAT_VERSION => line.finish().map(|()| version),
         newer => Err(Fault::new(at, toy_bytecode::FormatError::Newer(newer).to_string())),
     }
 }

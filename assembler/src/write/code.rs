@@ -69,7 +69,7 @@ impl Listing<'_> {
         write_notes(function, out);
     }
 
-    fn place(&self, &Place { file, line, column, length }: &Place, last_file: &mut Option<u32>) -> String {
+    pub(super) fn place(&self, &Place { file, line, column, length }: &Place, last_file: &mut Option<u32>) -> String {
         if line == 0 {
             "-".into()
         } else if last_file.replace(file) == Some(file) {

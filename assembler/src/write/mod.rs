@@ -4,7 +4,9 @@ mod code;
 mod listing;
 mod types;
 
-use toy_bytecode::{Definition, FORMAT_VERSION, Goal, Instruction, Module, Primitive, Scope, Symbol, TypeDeclaration};
+use toy_bytecode::{
+    Call, Definition, Goal, Import, Imported, Instruction, Module, Primitive, Record, Scope, Symbol, TypeDeclaration,
+};
 
 pub use self::listing::Listing;
 pub(crate) use self::types::arrows_and_result;
@@ -17,9 +19,11 @@ pub fn show_instruction(module: &Module, instruction: &Instruction) -> String {
 
 pub fn disassemble(module: &Module) -> String {
     let (listing, predeclared) = (Listing::new(module), Module::default());
-    let mut out = format!("tasm {FORMAT_VERSION}\n");
+    let mut out = format!("tasm {}\n", module.format_version());
     section(&mut out, module.goal.iter().map(|goal| listing.goal(goal)));
     section(&mut out, module.types.iter().skip(predeclared.types.len()).map(|it| listing.type_declaration(it)));
+    section(&mut out, module.records.iter().map(|record| listing.record(record)));
+    section(&mut out, module.imports.iter().map(|import| listing.import(import)));
     let mut after_gap = true;
     for symbol in module.symbols.iter().skip(predeclared.symbols.len()) {
         if std::mem::replace(&mut after_gap, symbol.function().is_some()) || after_gap {
@@ -33,6 +37,7 @@ pub fn disassemble(module: &Module) -> String {
     }
     let constants = module.constants.iter().enumerate();
     section(&mut out, constants.map(|(index, it)| format!("constant ${index} = {}", listing.constant(it))));
+    section(&mut out, module.calls.iter().map(|call| listing.callee(call)));
     let files = module.files.iter().zip(&listing.files).map(|(file, handle)| {
         format!("file {handle} {} {} {:#010x}", spelling::quote(&file.name, '"'), file.role.keyword(), file.checksum)
     });
@@ -60,6 +65,24 @@ impl Listing<'_> {
             self.write_type(" :: ", &variable.signature, &mut out);
         }
         out
+    }
+
+    fn record(&self, record: &Record) -> String {
+        let start = format!("record {}", self.symbol(record.constructor));
+        record.fields.iter().fold(start, |out, field| out + " " + &spelling::symbol_name(field))
+    }
+
+    fn import(&self, import: &Import) -> String {
+        let target = match &import.target {
+            Imported::Symbol(id) => format!("symbol {}", self.symbol(*id)),
+            Imported::Type(id) => format!("type {}", self.data_type(*id)),
+            Imported::Library(name) => format!("library {}", spelling::quote(name, '"')),
+        };
+        format!("import {} {target}", spelling::symbol_name(&import.name))
+    }
+
+    fn callee(&self, call: &Call) -> String {
+        format!("callee {} @{}", spelling::quote(&call.name, '"'), self.place(&call.place, &mut None))
     }
 
     fn type_declaration(&self, declaration: &TypeDeclaration) -> String {

@@ -95,7 +95,8 @@ fn the_version_comes_first_and_alone_decides() {
     assert_eq!(errors(""), [format!("1:1: {missing}")]);
     assert_eq!(errors("% a comment\n  function f\n ?"), [format!("2:3: {missing}")]);
     assert_eq!(errors("tasm 0"), ["1:6: there is no format version 0"]);
-    assert_eq!(errors("tasm 2 {new}\nsyntax!"), ["1:6: format version 2 is newer than this toy, which reads up to 1"]);
+    assert_eq!(errors("tasm 3 {new}\nsyntax!"), ["1:6: format version 3 is newer than this toy, which reads up to 2"]);
+    assert_eq!(errors("tasm 1\nimport yes symbol true"), ["1:1: this module needs `tasm 2`"]);
 }
 
 #[test]

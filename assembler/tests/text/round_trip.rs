@@ -47,7 +47,7 @@ fn mutated_files() {
                 sound += 1;
             } else {
                 // Whoever writes a compiler wants to see the module that was refused.
-                assert!(disassemble(&module).starts_with("tasm 1\n"));
+                assert!(disassemble(&module).starts_with("tasm "));
                 unsound += 1;
             }
         }

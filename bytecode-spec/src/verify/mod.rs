@@ -1,6 +1,7 @@
 //! What a module must satisfy before the machine may trust it.
 
 mod code;
+mod names;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -106,6 +107,7 @@ pub fn verify(module: Module) -> Result<Verified, VerifyError> {
     if let Some(goal) = &module.goal {
         check_goal(&module, goal).map_err(|reason| format!("in the goal: {reason}"))?;
     }
+    names::check(&module)?;
     Ok(Verified(module))
 }
 

@@ -36,6 +36,7 @@ fn every_alteration_of_one_byte() {
         let expected = match at {
             0..8 => FormatError::NotBytecode,
             8 if file[8] == 0 => FormatError::Malformed("there is no format version 0".into()),
+            8 if file[8] == 2 => FormatError::Malformed("it declares more than it holds".into()),
             8..12 => FormatError::Newer(u32::from_le_bytes(file[8..12].try_into().unwrap())),
             12..20 if file[at] > GOLDEN[at] => FormatError::Truncated,
             12..20 => FormatError::TrailingBytes,
@@ -47,12 +48,18 @@ fn every_alteration_of_one_byte() {
 
 #[test]
 fn a_newer_version_is_named_whatever_follows_it() {
-    let message = decode(&[&MAGIC[..], &[2, 0, 0, 0]].concat()).unwrap_err().to_string();
-    assert_eq!(message, "format version 2 is newer than this toy, which reads up to 1");
+    let message = decode(&[&MAGIC[..], &[3, 0, 0, 0]].concat()).unwrap_err().to_string();
+    assert_eq!(message, "format version 3 is newer than this toy, which reads up to 2");
+}
+
+#[test]
+fn a_module_has_one_version() {
+    let refusal = FormatError::Malformed("a lower format version can hold it".into());
+    assert_eq!(decode(&seal(2, &[&GOLDEN[24..], &[0, 0, 0]].concat())), Err(refusal));
 }
 
 fn malformed(body: &[u8]) -> String {
-    match decode(&seal(body)) {
+    match decode(&seal(1, body)) {
         Err(FormatError::Malformed(reason)) => reason,
         other => panic!("{body:?} gave {other:?}"),
     }
@@ -62,7 +69,7 @@ fn malformed(body: &[u8]) -> String {
 fn a_short_or_long_body_under_a_valid_header() {
     let body = &GOLDEN[24..];
     (0..body.len()).for_each(|length| assert_eq!(malformed(&body[..length]), "it declares more than it holds"));
-    assert_eq!(decode(&seal(&[body, &[0]].concat())), Err(FormatError::TrailingBytes));
+    assert_eq!(decode(&seal(1, &[body, &[0]].concat())), Err(FormatError::TrailingBytes));
 }
 
 #[test]
@@ -78,7 +85,7 @@ fn a_declared_length_is_not_believed() {
 
 #[test]
 fn ill_formed_fields() {
-    assert!(decode(&seal(&[1, 1, b'a', 0, 7, 0, 0, 0, 0])).is_ok());
+    assert!(decode(&seal(1, &[1, 1, b'a', 0, 7, 0, 0, 0, 0])).is_ok());
     assert_eq!(malformed(&[1, 1, 0xff, 0, 7, 0, 0, 0, 0]), "some text is not UTF-8");
     assert_eq!(malformed(&[1, 1, b'a', 3, 7, 0, 0, 0, 0]), "no FileRole has the tag 3");
     assert_eq!(malformed(&[1, 1, b'a', 0, 251, 7, 0, 0, 0, 0, 0]), "an integer is not in its shortest form");

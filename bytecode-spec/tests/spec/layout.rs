@@ -86,7 +86,12 @@ impl<'a> Decoder<'a> {
     fn file(&mut self) -> String {
         assert_eq!(self.bytes(8), [0x89, 0x54, 0x42, 0x43, 0x0D, 0x0A, 0x1A, 0x0A]);
         let (version, length, checksum) = (self.fixed(4), self.fixed(8), self.fixed(4));
-        assert_eq!((version, length, checksum), (1, self.rest.len() as u64, crc32(self.rest).into()));
+        assert_eq!((length, checksum), (self.rest.len() as u64, crc32(self.rest).into()));
+        assert!(matches!(version, 1 | 2));
+        if version == 1 {
+            // It ends before the three lists that format 2 adds.
+            self.rest = [self.rest, &[0; 3]].concat().leak();
+        }
         let module = self.read("Module");
         assert_eq!(self.rest, []);
         module
@@ -164,7 +169,10 @@ fn what_is_written_is_as_specified() {
 #[test]
 fn the_golden_file_is_read_as_specified() {
     let unused = assert_as_specified([(GOLDEN.to_vec(), decode(GOLDEN).unwrap())]);
-    assert_eq!(unused, ["GoalKind::Evaluate", "GoalKind::Perform"]);
+    assert_eq!(
+        unused.join(" "),
+        "GoalKind::Evaluate GoalKind::Perform Imported::Symbol Imported::Type Imported::Library"
+    );
 }
 
 #[test]

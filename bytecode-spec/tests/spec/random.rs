@@ -30,13 +30,16 @@ pub fn module(seed: u64) -> Module {
         }
     }
     maker.module.goal = maker.goal();
+    if maker.rng.bool() {
+        maker.notes();
+    }
     maker.module
 }
 
 /// The file with this body, under a header that fits it.
-pub fn seal(body: &[u8]) -> Vec<u8> {
+pub fn seal(version: u8, body: &[u8]) -> Vec<u8> {
     let length = body.len() as u64;
-    [&MAGIC[..], &FORMAT_VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum(body).to_le_bytes(), body].concat()
+    [&MAGIC[..], &[version, 0, 0, 0], &length.to_le_bytes(), &checksum(body).to_le_bytes(), body].concat()
 }
 
 /// Changes, inserts or removes a few bytes of the body, and keeps the header valid.
@@ -52,7 +55,7 @@ pub fn mutate(file: &[u8], rng: &mut Rng) -> Vec<u8> {
             _ => body[at] ^= 1 << rng.u8(..8),
         }
     }
-    seal(&body)
+    seal(file[8], &body)
 }
 
 struct Maker {
@@ -279,6 +282,29 @@ impl Maker {
             _ => Piece::Text(this.name()),
         });
         Function { code, places, locals, template }
+    }
+
+    /// What format 2 adds.
+    fn notes(&mut self) {
+        for (index, symbol) in (0..).zip(&self.module.symbols).skip(5).filter(|(_, it)| it.is_constructor()) {
+            let names = &NAMES[self.rng.usize(..NAMES.len() - 4)..][..symbol.arity.into()];
+            let fields = names.iter().map(|&name| name.into()).collect();
+            self.module.records.push(Record { constructor: SymbolId(index), fields });
+        }
+        for &name in &NAMES[self.rng.usize(..NAMES.len() - 4)..][..self.rng.usize(..4)] {
+            let target = match self.rng.u8(..3) {
+                0 => Imported::Symbol(SymbolId(self.rng.u32(..self.module.symbols.len() as u32))),
+                1 => Imported::Type(TypeId(self.rng.u32(..self.module.types.len() as u32))),
+                _ => Imported::Library(self.name()),
+            };
+            self.module.imports.push(Import { name: name.into(), target });
+        }
+        for file in 0..self.module.files.len() as u32 {
+            let place =
+                Place { file, line: self.pick(&WORDS[1..]), column: self.pick(WORDS), length: self.pick(WORDS) };
+            let name = self.name();
+            self.module.calls.push(Call { place, name });
+        }
     }
 
     fn goal(&mut self) -> Option<Goal> {

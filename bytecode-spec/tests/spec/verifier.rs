@@ -248,7 +248,7 @@ fn c3_registers() {
 fn c4_calls() {
     let calls: [fn(SymbolId, Vec<Value>) -> _; 3] = [
         |callee, arguments| vec![TailCall { callee, arguments }],
-        |callee, arguments| vec![Call { to: R0, callee, arguments }, Fail {}],
+        |callee, arguments| vec![Instruction::Call { to: R0, callee, arguments }, Fail {}],
         |callee, arguments| vec![Suspend { to: R0, callee, arguments }, Fail {}],
     ];
     for call in calls {
@@ -304,6 +304,52 @@ fn g1_the_goal() {
         module.goal.as_mut().unwrap().variables.extend_from_within(..);
     });
     refused(twins, "two variables are named `X`");
+}
+
+fn with_records(records: &[(SymbolId, &[&str])]) -> Result<(), VerifyError> {
+    let record = |&(constructor, fields): &(SymbolId, &[&str])| Record {
+        constructor,
+        fields: fields.iter().map(|&field| field.into()).collect(),
+    };
+    after(|module| module.records = records.iter().map(record).collect())
+}
+
+#[test]
+fn n1_records() {
+    with_records(&[(SUCCESSOR, &["less"])]).unwrap();
+    refused(with_records(&[(F, &["less"])]), "is no constructor");
+    refused(with_records(&[(SymbolId::TRUE, &[])]), "predeclared");
+    refused(with_records(&[(SUCCESSOR, &["less"]), (SUCCESSOR, &["less"])]), "repeated");
+}
+
+#[test]
+fn n2_fields() {
+    refused(with_records(&[(SUCCESSOR, &[])]), "must name each field");
+    refused(with_records(&[(SUCCESSOR, &[""])]), "need names");
+}
+
+#[test]
+fn n3_imports() {
+    let importing = |targets: &[Imported]| {
+        after(|module| {
+            module.imports = targets.iter().map(|it| Import { name: "m.x".into(), target: it.clone() }).collect()
+        })
+    };
+    importing(&[Imported::Symbol(F), Imported::Type(ALIAS), Imported::Library("dict.get".into())]).unwrap();
+    refused(importing(&[Imported::Symbol(F), Imported::Symbol(SINE)]), "imported twice");
+    refused(importing(&[Imported::Symbol(SymbolId(8))]), "there is no symbol 8");
+    refused(importing(&[Imported::Type(TypeId(5))]), "there is no type 5");
+}
+
+#[test]
+fn n4_calls() {
+    let calling = |file, line| {
+        let place = Place { file, line, column: 1, length: 1 };
+        after(|module| module.calls.push(toy_bytecode::Call { place, name: "head".into() }))
+    };
+    calling(0, 1).unwrap();
+    refused(calling(1, 1), "in no file");
+    refused(calling(0, 0), "in no file");
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Drops the symbols, types and constants that nothing reaches, and renumbers the rest.
 
 use toy_bytecode::{
-    Constant, Definition, Goal, Instruction, Module, Pattern, Scope, Symbol, SymbolId, Type, TypeId, TypeNode, Value,
+    Constant, Definition, Goal, Imported, Instruction, Module, Pattern, Scope, Symbol, SymbolId, Type, TypeId,
+    TypeNode, Value,
 };
 
 #[derive(Clone, Copy)]
@@ -19,6 +20,7 @@ pub fn unreached(mut module: Module) -> Module {
     retain(&mut module.symbols, &kept[Table::Symbols as usize]);
     retain(&mut module.types, &kept[Table::Types as usize]);
     retain(&mut module.constants, &kept[Table::Constants as usize]);
+    module.records.retain(|record| kept[Table::Symbols as usize][record.constructor.0 as usize]);
     let numbers = kept.map(|kept| {
         let before = |count: &mut u32, &kept: &bool| Some(std::mem::replace(count, *count + u32::from(kept)));
         kept.iter().scan(0, before).collect::<Vec<_>>()
@@ -27,7 +29,8 @@ pub fn unreached(mut module: Module) -> Module {
     module.symbols.iter_mut().for_each(|symbol| in_symbol(symbol, renumber));
     module.types.iter_mut().for_each(|declaration| in_type(&mut declaration.alias, renumber));
     module.constants.iter_mut().for_each(|constant| in_constant(constant, renumber));
-    module.goal.iter_mut().for_each(|goal| in_goal(goal, renumber));
+    module.records.iter_mut().for_each(|record| renumber(Table::Symbols, &mut record.constructor.0));
+    in_roots(&mut module, renumber);
     module
 }
 
@@ -53,7 +56,7 @@ fn reached(module: &mut Module) -> [Vec<bool>; 3] {
             waiting.push((Table::Types, index));
         }
     }
-    module.goal.iter_mut().for_each(|goal| in_goal(goal, &mut |table, index| waiting.push((table, *index))));
+    in_roots(module, &mut |table, index| waiting.push((table, *index)));
     let mut kept = [module.symbols.len(), module.types.len(), module.constants.len()].map(|count| vec![false; count]);
     while let Some((table, index)) = waiting.pop() {
         let index = index as usize;
@@ -71,6 +74,18 @@ fn reached(module: &mut Module) -> [Vec<bool>; 3] {
         }
     }
     kept
+}
+
+/// What is named from outside the tables.
+fn in_roots(module: &mut Module, visit: Visit) {
+    module.goal.iter_mut().for_each(|goal| in_goal(goal, visit));
+    for import in &mut module.imports {
+        match &mut import.target {
+            Imported::Symbol(id) => visit(Table::Symbols, &mut id.0),
+            Imported::Type(id) => visit(Table::Types, &mut id.0),
+            Imported::Library(_) => {}
+        }
+    }
 }
 
 fn in_goal(goal: &mut Goal, visit: Visit) {
