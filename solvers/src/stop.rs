@@ -101,6 +101,8 @@ pub struct Watchdog {
 /// Reading the clock costs about as much as ten steps.
 const STEPS_BETWEEN_LOOKS: u64 = 1024;
 
+const STEPS_PER_UNIT_OF_BUDGET: u64 = 1 << 10;
+
 impl Default for Watchdog {
     fn default() -> Self {
         let cancelled = Arc::default();
@@ -140,6 +142,21 @@ impl Watchdog {
             return Ok(());
         };
         Err(Stop::Limit(spent))
+    }
+
+    /// For a search that may have no end: allows steps in proportion to its `size`. Gives the limit that it replaces.
+    pub(crate) fn start_budget(&mut self, size: usize) -> u64 {
+        let lower = self.max_steps.min(self.steps + STEPS_PER_UNIT_OF_BUDGET * (size as u64 + 16));
+        std::mem::replace(&mut self.max_steps, lower)
+    }
+
+    /// Gives `None` if it was only the budget that ran out.
+    pub(crate) fn end_budget<T>(&mut self, max_steps: u64, outcome: Outcome<T>) -> Outcome<Option<T>> {
+        self.max_steps = max_steps;
+        match outcome {
+            Err(Stop::Limit(Limit::Steps)) => self.look().map(|()| None),
+            outcome => outcome.map(Some),
+        }
     }
 
     /// To be asked before an allocation whose size the input decides.

@@ -1,65 +1,28 @@
 //! The solvers FD and R with the mediatorial store M between them: all that the machine calls.
 //!
-//! `bridges` holds the rules that every mode has, and `settle` runs them and both solvers to a common fixpoint.
-//! `to_reals` and `to_integers` are the paper's two tables of projections; `ranges` brings what the simplex knows to
-//! the integers. Whatever projection adds is `hidden`: it follows from the rest, so it can never change a solution.
+//! `tables` holds M, and `rules` act on it and on both solvers. Whatever projection adds is `hidden`: it follows from the
+//! rest, so it can never change a solution.
 
-mod bridges;
-mod cases;
-mod collect;
-mod components;
-mod conditionals;
-mod creep;
-mod divisibility;
-mod events;
-mod optimum;
-mod ranges;
-mod reach;
-mod residue;
-mod settle;
-mod sums;
+mod facts;
+mod journal;
+mod parameters;
+mod rules;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod to_integers;
-mod to_reals;
-mod tolerance;
 
 use std::collections::VecDeque;
 
-pub use conditionals::Rounding;
-pub use events::{Conflict, Event, Rule};
-pub use reach::Reach;
-pub use residue::Residual;
+pub use facts::{Residual, Unknown};
+pub use journal::{Conflict, Event, Rule};
+pub use rules::Rounding;
+pub(crate) use tables::{Conditional, Link, LinkKind, Links};
 
-use crate::fd::{Constraint, FdMark};
-use crate::real::Shape;
+use crate::fd::FdMark;
 use crate::search::Space;
-use crate::{
-    Decision, Fd, Global, IntLinear, IntOp, IntSet, IntTerm, IntVar, Origin, Outcome, Rational, RealLinear, RealVar,
-    Reals, Relation, Watchdog,
-};
-use settle::Occasion;
-use tables::{Kind, Tables};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Unknown {
-    Int(IntVar),
-    Real(RealVar),
-}
-
-impl Unknown {
-    pub fn int(self) -> Option<IntVar> {
-        if let Self::Int(int) = self { Some(int) } else { None }
-    }
-
-    pub fn real(self) -> Option<RealVar> {
-        if let Self::Real(real) = self { Some(real) } else { None }
-    }
-}
-
-/// A reified global constraint whose decomposition is larger than this is only checked, until it is known to hold.
-const LARGEST_DECOMPOSITION: usize = 1 << 14;
+use crate::{Decision, Fd, IntVar, Origin, Outcome, Rational, RealVar, Reals, Watchdog};
+use journal::Journal;
+use parameters::Parameters;
 
 /// How much the solvers tell each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,7 +39,6 @@ pub enum Projections {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
     fd: FdMark,
-    /// The marks of `Reals` are on this trail, so a program without reals never takes one.
     tables: u32,
 }
 
@@ -99,16 +61,16 @@ pub struct Statistics {
 pub struct Store {
     pub watchdog: Watchdog,
     fd: Fd,
-    reals: Reals,
-    tables: Tables,
+    tables: tables::Trailed,
+    parameters: Parameters,
     projections: Projections,
     tolerance: Rational,
     origin: Origin,
     /// Work that `settle` has yet to do. Empty between calls.
-    pending: settle::Pending,
+    pending: rules::Pending,
     /// Watched reals that have become fixed.
     fixed_reals: VecDeque<RealVar>,
-    journal: events::Journal,
+    journal: Journal,
     counted: Statistics,
 }
 
@@ -119,53 +81,58 @@ impl Store {
         Self {
             watchdog: Watchdog::default(),
             fd: Fd::new(),
-            reals: Reals::new(),
-            tables: Tables::default(),
+            tables: tables::Trailed::default(),
+            parameters: Parameters::default(),
             projections: if needs_bounds { Projections::Live } else { projections },
             tolerance,
             origin: Origin::default(),
-            pending: settle::Pending::default(),
+            pending: rules::Pending::default(),
             fixed_reals: VecDeque::new(),
-            journal: events::Journal::default(),
+            journal: Journal::default(),
             counted: Statistics::default(),
         }
     }
 
     #[inline]
     pub fn mark(&mut self) -> Mark {
-        self.tables.reals_are_saved = false;
-        Mark { fd: self.fd.mark(), tables: self.tables.trail.len() as u32 }
+        Mark { fd: self.fd.mark(), tables: self.tables.mark() }
     }
 
     /// Whether `undo` would have anything to do.
     #[inline]
     pub fn has_changed_since(&self, mark: Mark) -> bool {
-        self.fd.has_changed_since(mark.fd) || self.tables.trail.len() > mark.tables as usize
+        self.fd.has_changed_since(mark.fd) || self.tables.has_changed_since(mark.tables)
     }
 
     #[inline]
     pub fn undo(&mut self, mark: Mark) {
         self.fd.undo(mark.fd);
-        if self.tables.trail.len() > mark.tables as usize {
+        if self.tables.has_changed_since(mark.tables) {
             self.unwind(mark);
         }
     }
 
     #[inline(never)]
     fn unwind(&mut self, mark: Mark) {
-        if let Some(saved) = self.tables.unwind(mark.tables as usize) {
-            self.reals.undo(saved);
-        }
-        self.fixed_reals.retain(|&real| self.tables.real(real).watched && self.reals.value(real).is_some());
+        self.tables.undo(mark.tables);
+        self.fixed_reals.retain(|&real| self.tables.is_watched(real) && self.tables.reals.value(real).is_some());
     }
 
-    /// R, ready to be changed.
-    #[inline]
-    fn reals_mut(&mut self) -> (&mut Reals, &mut Watchdog) {
-        if !self.tables.reals_are_saved {
-            self.tables.save_reals(self.reals.mark());
-        }
-        (&mut self.reals, &mut self.watchdog)
+    /// Does `work` unrecorded, since its steps are not the program's, and takes it back.
+    pub(crate) fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, journal) = (self.mark(), self.journal.suspend(&mut self.fd));
+        let result = work(self);
+        self.undo(before);
+        self.journal.resume(journal, &mut self.fd);
+        result
+    }
+
+    /// Frees what is settled, not `reachable`, and newer than `newest_choice`; later marks become invalid.
+    pub fn collect(&mut self, newest_choice: Mark, reachable: &[Unknown]) -> Outcome {
+        let reals = reachable.iter().filter_map(|it| it.real()).chain(self.fixed_reals.iter().copied()).collect();
+        let mut ints = self.tables.collect(newest_choice.tables, &self.fd, reals, self.tolerance.is_zero());
+        ints.extend(reachable.iter().filter_map(|unknown| unknown.int()));
+        self.fd.collect(newest_choice.fd, &ints)
     }
 
     /// The origin of the constraints posted from now on.
@@ -190,7 +157,7 @@ impl Store {
 
     #[inline]
     pub fn real_value(&self, var: RealVar) -> Option<Rational> {
-        self.reals.value(var).cloned()
+        self.tables.reals.value(var).cloned()
     }
 
     /// Has `take_fixed` give this very id once the variable is fixed, which it may be already.
@@ -198,8 +165,8 @@ impl Store {
         match unknown {
             Unknown::Int(int) => self.fd.watch(int),
             Unknown::Real(real) => {
-                self.tables.real_mut(real).watched = true;
-                self.fixed_reals.extend(self.reals.value(real).map(|_| real));
+                self.tables.change().watch(real);
+                self.fixed_reals.extend(self.tables.reals.value(real).map(|_| real));
             }
         }
     }
@@ -213,130 +180,59 @@ impl Store {
         &self.fd
     }
 
-    pub fn restrict(&mut self, var: IntVar, set: &IntSet) -> Outcome {
-        let member = Constraint::Member { var, set: set.clone(), truth: IntTerm::Value(1) };
-        self.post(Occasion::Domain, member, Self::add_int_constraint)
+    pub(crate) fn reals(&self) -> &Reals {
+        &self.tables.reals
     }
 
-    /// `sum relation 0`.
-    pub fn post_int(&mut self, sum: IntLinear, relation: Relation) -> Outcome {
-        match sums::as_identity(&sum, relation) {
-            Some((a, b)) => self.unify_ints(a, b),
-            None => self.post(Occasion::Integers, Constraint::Linear { sum, relation }, Self::add_int_constraint),
-        }
-    }
-
-    /// 1 if `sum relation 0`, else 0.
-    pub fn reify_int(&mut self, sum: IntLinear, relation: Relation) -> Outcome<IntTerm> {
-        let truth = self.fd.new_int();
-        self.post(Occasion::Integers, Constraint::Reified { sum, relation, truth }, Self::add_int_constraint)?;
-        Ok(self.fd.term(truth))
-    }
-
-    pub fn reify_member(&mut self, var: IntVar, set: &IntSet) -> Outcome<IntTerm> {
-        let truth = self.fd.new_int();
-        let member = Constraint::Member { var, set: set.clone(), truth: IntTerm::Var(truth) };
-        self.post(Occasion::Integers, member, Self::add_int_constraint)?;
-        Ok(self.fd.term(truth))
-    }
-
-    /// Afterwards either id names the one variable.
-    pub fn unify_ints(&mut self, a: IntVar, b: IntVar) -> Outcome {
-        self.post(Occasion::Integers, (a, b), |store, (a, b)| store.merge_ints(a, b))
-    }
-
-    pub fn post_arithmetic(&mut self, op: IntOp, a: IntTerm, b: IntTerm, result: IntTerm) -> Outcome {
-        self.post(Occasion::Integers, Constraint::Arithmetic { op, a, b, result }, Self::add_int_constraint)
-    }
-
-    pub fn post_global(&mut self, global: Global) -> Outcome {
-        self.post(Occasion::Integers, Constraint::Global(global), Self::add_int_constraint)
-    }
-
-    /// 1 if the constraint holds, else 0.
-    pub fn reify_global(&mut self, global: Global) -> Outcome<IntTerm> {
-        let truth = self.fd.new_int();
-        self.post(Occasion::Integers, &global, |store, global| {
-            let reified = Constraint::ReifiedGlobal { global: global.clone(), truth: IntTerm::Var(truth) };
-            store.fd.post(reified, &mut store.watchdog)?;
-            if store.fd.value(truth).is_some() || global.decomposition_size() > LARGEST_DECOMPOSITION {
-                return Ok(());
-            }
-            let parts = global.decompose(IntTerm::Var(truth), || store.fd.new_int());
-            parts.into_iter().try_for_each(|part| store.post_hidden_int(part))
-        })?;
-        Ok(self.fd.term(truth))
-    }
-
-    /// For many constraints in a row: propagation may be left to `catch_up`, which must come before any other call.
-    pub fn post_lazily(&mut self, constraint: Constraint) -> Outcome {
-        if self.is_cooperating() || self.journal.is_on || self.projections == Projections::Posted {
-            return self.post(Occasion::Integers, constraint, Self::add_int_constraint);
-        }
-        self.counted.constraints += 1;
-        self.fd.post_lazily(constraint, &mut self.watchdog)
-    }
-
-    pub fn catch_up(&mut self) -> Outcome {
-        if self.is_cooperating() || self.journal.is_on {
-            return Ok(());
-        }
-        self.perform(Occasion::Integers, (), |store, ()| store.fd.catch_up(&mut store.watchdog))
-    }
-
+    /// R alone, for questions. A caller that changes it undoes that before any other call.
     #[inline]
-    pub fn decide(&mut self, decision: Decision) -> Outcome {
-        self.perform(Occasion::Search, decision, |store, decision| store.fd.decide(decision, &mut store.watchdog))
+    pub(crate) fn reals_mut(&mut self) -> (&mut Reals, &mut Watchdog) {
+        (&mut self.tables.change().reals, &mut self.watchdog)
     }
 
-    /// `sum relation 0`.
-    pub fn post_real(&mut self, sum: RealLinear, relation: Relation) -> Outcome {
-        self.post(Occasion::Reals, Shape::Linear(sum, relation), Self::add_real_constraint)
+    pub(crate) fn links(&self) -> &Links {
+        &self.tables.links
     }
 
-    pub fn unify_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
-        self.post(Occasion::Reals, (a, b), |store, (a, b)| store.merge_reals(a, b))
+    pub(crate) fn real_of(&self, int: IntVar) -> Option<RealVar> {
+        self.tables.links.real_equal_to(self.fd.representative(int))
     }
 
-    /// `a * b = result`, which waits until it is linear.
-    pub fn post_real_product(&mut self, a: RealLinear, b: RealLinear, result: RealLinear) -> Outcome {
-        self.post(Occasion::Reals, Shape::Product { factors: [a, b], result }, Self::add_real_constraint)
+    pub(crate) fn int_of(&self, real: RealVar) -> Option<IntVar> {
+        self.tables.links.int_equal_to(real)
     }
 
-    /// The infimum in R alone. It binds nothing.
-    pub fn minimize(&mut self, objective: RealLinear) -> Outcome<Rational> {
-        let (reals, watchdog) = self.reals_mut();
-        reals.minimize(&objective, watchdog)
+    pub(crate) fn is_watched(&self, real: RealVar) -> bool {
+        self.tables.is_watched(real)
     }
 
-    /// `int #== real`.
-    pub fn bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
-        self.counted.constraints += 1;
-        self.counted.bridges += 1;
-        self.perform_guarded(Occasion::Integers, (int, real), |store, (int, real)| store.add_bridge(int, real))
+    pub(crate) fn open_conditionals(&self) -> impl Iterator<Item = &Conditional> {
+        self.tables.conditionals.all().iter().filter(|it| it.is_open(&self.fd, &self.tables.reals))
     }
 
-    /// A new real that equals the integer, whatever the tolerance. Answers leave the bridge out.
-    pub fn exact_real(&mut self, int: IntVar) -> Outcome<RealVar> {
-        let real = self.new_real();
-        self.perform_guarded(Occasion::Integers, (), |store, ()| {
-            if store.apply_if_known(Kind::Integral, int, real)? {
-                return Ok(());
-            }
-            store.join(Kind::Integral, int, real)?;
-            store.send_bounds(int, real)
-        })?;
-        Ok(real)
+    /// Whether `check_conditionals` has anything to do.
+    #[inline]
+    pub fn has_open_conditionals(&self) -> bool {
+        !self.tables.conditionals.all().is_empty() && self.open_conditionals().next().is_some()
     }
 
-    /// `int #/== real`.
-    pub fn antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
-        self.post(Occasion::Integers, (int, real), |store, (int, real)| store.add_antibridge(int, real))
+    pub fn record_events(&mut self, on: bool) {
+        self.journal = Journal::start(on, &mut self.fd);
+    }
+
+    /// Those since the last call, oldest first.
+    pub fn take_events(&mut self) -> Vec<Event> {
+        self.journal.take_events(&mut self.fd)
+    }
+
+    /// Why the latest `Stop::Fail` came, if it came while recording.
+    pub fn last_conflict(&self) -> Option<Conflict> {
+        self.journal.last_conflict().cloned()
     }
 
     /// The memory in use, in constant time.
     pub fn bytes(&self) -> usize {
-        self.fd.bytes() + self.reals.bytes() + self.tables.bytes() + self.journal.bytes()
+        self.fd.bytes() + self.tables.bytes() + self.journal.bytes()
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -345,7 +241,7 @@ impl Store {
             propagations: fd.propagations,
             prunings: fd.prunings,
             entailments: fd.entailments,
-            pivots: self.reals.pivots(),
+            pivots: self.tables.reals.pivots(),
             ..self.counted
         }
     }
@@ -353,23 +249,21 @@ impl Store {
     /// Whether `choose_reals` or `check_conditionals` may have anything to do.
     #[inline]
     pub fn needs_confirming(&self) -> bool {
-        self.tables.conditionals.len() + self.tables.integral_links > 0 || self.has_near_bridges()
+        !self.tables.conditionals.all().is_empty() || self.tables.links.has_integral() || self.has_near_bridges()
     }
 
     /// Whether anything joins an integer to a real.
     #[inline]
-    fn is_cooperating(&self) -> bool {
-        !(self.tables.links.is_empty() && self.tables.conditionals.is_empty())
+    pub(crate) fn is_cooperating(&self) -> bool {
+        self.tables.is_cooperating()
     }
 
-    fn is_live(&self) -> bool {
+    pub(crate) fn has_tolerance(&self) -> bool {
+        !self.tolerance.is_zero()
+    }
+
+    pub(crate) fn is_live(&self) -> bool {
         self.projections == Projections::Live
-    }
-
-    #[inline]
-    fn post<A: Clone>(&mut self, occasion: Occasion, argument: A, add: impl Fn(&mut Self, A) -> Outcome) -> Outcome {
-        self.counted.constraints += 1;
-        self.perform(occasion, argument, add)
     }
 }
 

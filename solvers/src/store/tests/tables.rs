@@ -52,7 +52,10 @@ fn integer_equality_and_disequality_bridge_only_against_a_constant() {
         let made = posting(&mut store, |store| store.int_is(&[(1, z)], relation, 3));
         assert_eq!(made, (1, vec![real_fact(&[(1, store.real_of(z).unwrap())], relation, "3")]));
         store.int_is(&[(1, a), (-1, b)], relation, 0).unwrap();
-        assert_eq!(store.post_shape(Shape::Linear(reals(&[(1, r), (-1, s)], "0"), relation.negated()), false), FAIL);
+        assert_eq!(
+            store.assume_real(&sums::Comparison::new(&reals(&[(1, r), (-1, s)], "0"), relation.negated())),
+            FAIL
+        );
     }
 }
 

@@ -2,33 +2,16 @@
 //! the roundings.
 //!
 //! A conditional waits until its truth value is fixed, and then posts one of its two cases. That alone does not decide
-//! whether they can all hold, so `cases` searches the open ones before anyone relies on it.
+//! whether they can all hold, so `optimum::cases` searches the open ones before anyone relies on it.
 
-use super::settle::Occasion;
-use super::sums::{minus, offset, round_inward, scaled};
-use super::tables::{Conditional, Kind};
-use super::{Projections, Store};
+use super::settle::Trigger;
 use crate::Relation::{self, Greater, GreaterOrEqual, Less, LessOrEqual};
 use crate::fd::Constraint;
 use crate::real::{Shape, Source};
+use crate::store::tables::{Conditional, LinkKind};
+use crate::store::{Projections, Store};
+use crate::sums::{Comparison, minus, offset, round_inward, scaled};
 use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Stop};
-
-/// `sum relation 0`.
-#[derive(Clone, Debug)]
-pub(super) struct Comparison {
-    pub sum: RealLinear,
-    pub relation: Relation,
-}
-
-impl Comparison {
-    fn new(sum: &RealLinear, relation: Relation) -> Self {
-        Self { sum: sum.clone(), relation }
-    }
-
-    pub fn shape(&self) -> Shape {
-        Shape::Linear(self.sum.clone(), self.relation)
-    }
-}
 
 /// `Nearest` takes halves away from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +32,7 @@ impl Store {
             }
         }
         let truth = self.fd.new_int();
-        self.post(Occasion::Reals, &cases, |store, cases| {
+        self.post(Trigger::Reals, &cases, |store, cases| {
             // A variable of its own tells when the sum has become constant.
             let value = store.new_real();
             store.add_conditional(truth, cases.clone(), Some(value))?;
@@ -61,8 +44,8 @@ impl Store {
 
     /// PP: over bridged reals, FD can decide the comparison by bounds.
     fn project_reified(&mut self, sum: &RealLinear, relation: Relation, truth: IntVar) -> Outcome {
-        let sum = self.reals.simplified(sum);
-        if self.projections == Projections::Off || self.pending.is_cautious || !self.is_bridged(&sum) {
+        let sum = self.tables.reals.simplified(sum);
+        if self.projections == Projections::Off || self.pending.skips_projection || !self.is_bridged(&sum) {
             return Ok(());
         }
         let rounded = round_inward(&sum, relation, &mut self.watchdog)?;
@@ -81,7 +64,7 @@ impl Store {
             gap.constant += &result.constant;
             gap
         });
-        self.post(Occasion::Reals, &gaps, |store, gaps| {
+        self.post(Trigger::Reals, &gaps, |store, gaps| {
             store.add_hidden_conditional(gaps.each_ref().map(|gap| vec![Comparison::new(gap, LessOrEqual)]))?;
             gaps.iter().try_for_each(|gap| store.post_hidden_comparison(&Comparison::new(gap, GreaterOrEqual)))
         })
@@ -89,9 +72,9 @@ impl Store {
 
     /// `result` is the sum, rounded. The constraint is hidden: it is for the caller to show.
     pub fn post_rounding(&mut self, rounding: Rounding, sum: RealLinear, result: IntVar) -> Outcome {
-        self.post(Occasion::Reals, &sum, |store, sum| {
+        self.post(Trigger::Reals, &sum, |store, sum| {
             let whole = store.new_real();
-            store.join(Kind::Integral, result, whole)?;
+            store.join(LinkKind::Integral, result, whole)?;
             let error = |relation, halves: i64| {
                 let mut sum = minus(sum, whole);
                 sum.constant -= Rational::from(halves) / Rational::from(2);
@@ -117,23 +100,23 @@ impl Store {
                     return store.post_hidden_comparison(&cases[known][1]);
                 }
             }
-            store.add_hidden_conditional(cases).map(drop)
+            store.add_hidden_conditional(cases)
         })
     }
 
-    /// One of the cases holds. Gives the truth value that says which.
-    pub(super) fn add_hidden_conditional(&mut self, cases: [Vec<Comparison>; 2]) -> Outcome<IntVar> {
+    /// One of the cases holds.
+    fn add_hidden_conditional(&mut self, cases: [Vec<Comparison>; 2]) -> Outcome {
         let truth = self.fd.new_int();
-        self.add_conditional(truth, cases, None).map(|()| truth)
+        self.add_conditional(truth, cases, None)
     }
 
     fn add_conditional(&mut self, truth: IntVar, cases: [Vec<Comparison>; 2], value: Option<RealVar>) -> Outcome {
         self.fd.restrict(truth, &IntSet::range(0, 1), &mut self.watchdog)?;
         self.fd.track(truth);
-        let is_first = !self.is_cooperating();
-        self.tables.add_conditional(Conditional { truth, cases, value, origin: self.origin });
+        let is_first = !self.tables.is_cooperating();
+        self.tables.change().conditionals.add(Conditional { truth, cases, value, origin: self.origin });
         if is_first && self.is_live() {
-            self.enrol_stored_constraints();
+            self.register_stored_constraints();
         }
         Ok(())
     }
@@ -152,8 +135,11 @@ impl Store {
         if outcome == Err(Stop::Fail) { Ok(false) } else { outcome.map(|()| true) }
     }
 
-    pub(super) fn truth_is_fixed(&mut self, index: u32, truth: i64) -> Outcome {
-        let conditional = &self.tables.conditionals[index as usize];
+    /// Posts the case that an integer has chosen, if it is the truth value of a conditional.
+    #[inline]
+    pub(super) fn follow_truth(&mut self, int: IntVar) -> Outcome {
+        let Some(conditional) = self.tables.conditionals.with_truth(int) else { return Ok(()) };
+        let Some(truth) = self.fd.value(int) else { return Ok(()) };
         let (case, is_shown, present) =
             (conditional.cases[truth as usize].clone(), conditional.value.is_some(), self.origin);
         self.set_origin(conditional.origin);
@@ -165,32 +151,28 @@ impl Store {
         outcome
     }
 
-    pub(super) fn sum_is_fixed(&mut self, index: u32, value: RealVar) -> Outcome {
-        let Conditional { truth, cases, .. } = &self.tables.conditionals[index as usize];
-        let holds = i64::from(self.reals.value(value).is_some_and(|value| cases[1][0].relation.holds(value.sign())));
+    /// Decides the reified comparison whose sum is this fixed real, if there is one.
+    #[inline]
+    pub(super) fn follow_sum(&mut self, value: RealVar) -> Outcome {
+        let Some(Conditional { truth, cases, .. }) = self.tables.conditionals.with_value(value) else { return Ok(()) };
+        let holds =
+            i64::from(self.tables.reals.value(value).is_some_and(|value| cases[1][0].relation.holds(value.sign())));
         self.fd.post_int(offset(*truth, holds.into()), Relation::Equal, &mut self.watchdog)
     }
 
-    /// The truth value of a hidden one is never fixed but by a search, so that one is also settled by a case that holds.
-    pub(super) fn is_open(&self, conditional: &Conditional) -> bool {
-        let holds = |Comparison { sum, relation }: &Comparison| {
-            let add = |total, (factor, real): &(Rational, RealVar)| Some(total + factor * self.reals.value(*real)?);
-            sum.terms.iter().try_fold(sum.constant.clone(), add).is_some_and(|total| relation.holds(total.sign()))
-        };
-        let is_settled = || {
-            conditional.cases.iter().all(|case| !case.is_empty())
-                && conditional.cases.iter().any(|case| case.iter().all(holds))
-        };
-        self.fd.value(conditional.truth).is_none() && !is_settled()
+    /// A real that is the integer, and that answers leave out. `rows` gives comparisons over it, which follow from the rest.
+    pub(crate) fn relax_truth(&mut self, truth: IntVar, rows: impl Fn(RealVar) -> Vec<Comparison>) -> Outcome<RealVar> {
+        let real = self.new_real();
+        self.perform_guarded(Trigger::Search, (), |store, ()| {
+            store.join(LinkKind::Integral, truth, real)?;
+            store.send_bounds(truth, real)?;
+            rows(real).iter().try_for_each(|row| store.post_hidden_comparison(row))
+        })?;
+        Ok(real)
     }
 
-    pub(super) fn open_conditionals(&self) -> impl Iterator<Item = &Conditional> {
-        self.tables.conditionals.iter().filter(|conditional| self.is_open(conditional))
-    }
-
-    /// Whether `check_conditionals` has anything to do.
-    #[inline]
-    pub fn has_open_conditionals(&self) -> bool {
-        !self.tables.conditionals.is_empty() && self.open_conditionals().next().is_some()
+    /// For a search, which undoes it.
+    pub(crate) fn assume_real(&mut self, comparison: &Comparison) -> Outcome {
+        self.perform_guarded(Trigger::Search, comparison, Self::post_hidden_comparison)
     }
 }

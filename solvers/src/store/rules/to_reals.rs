@@ -2,11 +2,12 @@
 
 use hashbrown::HashSet;
 
-use super::sums::{offset, round_inward};
-use super::tables::Kind;
-use super::{Projections, Residual, Rule, Store};
+use super::settle::Trigger;
 use crate::fd::Constraint;
 use crate::real::Shape;
+use crate::store::tables::LinkKind;
+use crate::store::{Projections, Residual, Rule, Store};
+use crate::sums::{offset, round_inward};
 use crate::{IntLinear, IntOp, IntSet, IntTerm, IntVar, Linear, Outcome, Rational, RealLinear, RealVar, Relation};
 
 /// Whether it says anything about the convex hull of its solutions that R can use.
@@ -23,7 +24,7 @@ impl Store {
     pub(super) fn add_int_constraint(&mut self, constraint: Constraint) -> Outcome {
         match self.projections {
             Projections::Posted => self.project_posted_int(&constraint)?,
-            Projections::Live if self.is_cooperating() => self.project_live_int(&constraint)?,
+            Projections::Live if self.tables.is_cooperating() => self.project_live_int(&constraint)?,
             _ => {}
         }
         self.fd.post(constraint, &mut self.watchdog)
@@ -43,7 +44,7 @@ impl Store {
         let open = self.open_variables(constraint);
         // `X /= Y` is projected between bridges, but sets none.
         if let Constraint::Linear { sum, relation: Relation::NotEqual } = constraint
-            && super::sums::as_identity(sum, Relation::Equal).is_some()
+            && crate::sums::as_identity(sum, Relation::Equal).is_some()
             && open.iter().any(|&int| self.real_of(int).is_none())
         {
             return Ok(());
@@ -103,7 +104,11 @@ impl Store {
     }
 
     /// Tells R the bounds of these integers and the constraints on them, whatever the mode.
-    pub(super) fn mirror_all(&mut self, ints: &[IntVar]) -> Outcome {
+    pub(crate) fn mirror_all(&mut self, ints: &[IntVar]) -> Outcome {
+        self.perform_guarded(Trigger::Search, ints, Self::add_mirrors)
+    }
+
+    fn add_mirrors(&mut self, ints: &[IntVar]) -> Outcome {
         let open: Vec<IntVar> = ints.iter().copied().filter(|&int| self.fd.value(int).is_none()).collect();
         self.set_mirrors(&open)?;
         for &int in &open {
@@ -120,8 +125,8 @@ impl Store {
         for &int in ints {
             if self.real_of(int).is_none() {
                 let (int, real) = (self.fd.representative(int), self.new_real());
-                self.tables.int_mut(int).real = Some(real);
-                self.attach(Kind::Mirror, int, real)?;
+                self.tables.change().links.set_real(int, real);
+                self.attach(LinkKind::Mirror, int, real)?;
                 fresh.push(int);
             }
         }
@@ -132,7 +137,7 @@ impl Store {
     fn mirror(&mut self, constraint: &Constraint) -> Outcome {
         let shape = match constraint {
             Constraint::Linear { sum, relation } => {
-                let sum = self.reals.simplified(&self.over_reals(sum));
+                let sum = self.tables.reals.simplified(&self.over_reals(sum));
                 if sum.terms.is_empty() {
                     return Ok(());
                 }

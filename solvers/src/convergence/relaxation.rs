@@ -3,11 +3,11 @@
 //! Products get McCormick's envelope for each pair of signs. A constraint that cannot make a bound creep, such as
 //! one over finitely many values, implies nothing here.
 
-use super::{Constraint, Fd, Global, INFINITY, IntLinear, IntOp, IntTerm, IntVar};
 use crate::Relation::{self, Equal, GreaterOrEqual, Less, LessOrEqual};
+use crate::fd::{Constraint, Fd, Global, INFINITY, IntLinear, IntOp, IntTerm, IntVar};
 
 /// Comparisons with zero that all hold.
-pub(crate) type Case = Vec<(IntLinear, Relation)>;
+pub(super) type Case = Vec<(IntLinear, Relation)>;
 
 /// Pairs of variables are related only in a constraint of at most this many.
 const MOST_PAIRED: usize = 32;
@@ -22,7 +22,7 @@ struct Magnitude {
 }
 
 /// Disjunctions that all hold. Ids from the solver's `variable_count` up name whole numbers of the relaxation's own.
-pub(crate) struct Relaxation<'a> {
+pub(super) struct Relaxation<'a> {
     fd: &'a Fd,
     next_id: u32,
     pub disjunctions: Vec<Vec<Case>>,
@@ -67,8 +67,8 @@ impl<'a> Relaxation<'a> {
     fn bounds(&self, term: IntTerm) -> (i64, i64) {
         match term {
             IntTerm::Value(value) => (value, value),
-            IntTerm::Var(var) if var.index() >= self.fd.variable_count() => (-INFINITY, INFINITY),
-            IntTerm::Var(var) => self.fd.domains.bounds(self.fd.representative(var)),
+            IntTerm::Var(var) if var.0 as usize >= self.fd.variable_count() => (-INFINITY, INFINITY),
+            IntTerm::Var(var) => self.fd.domains().bounds(self.fd.representative(var)),
         }
     }
 

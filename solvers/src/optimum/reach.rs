@@ -2,8 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Store, Unknown};
 use crate::real::{Constraint, Extreme, RealRange, Shape};
+use crate::store::{Store, Unknown};
 use crate::{Outcome, RealLinear, RealVar, Relation};
 
 /// A breadth-first walk, to which the caller can add connections of its own between calls of `Store::spread`.
@@ -33,8 +33,8 @@ impl Store {
     /// Its representative, unless it is fixed.
     pub fn open_unknown(&self, unknown: Unknown) -> Option<Unknown> {
         match unknown {
-            Unknown::Int(int) => self.fd.term(int).var().map(Unknown::Int),
-            Unknown::Real(real) => self.reals.value(real).is_none().then_some(unknown),
+            Unknown::Int(int) => self.fd().term(int).var().map(Unknown::Int),
+            Unknown::Real(real) => self.reals().value(real).is_none().then_some(unknown),
         }
     }
 
@@ -49,7 +49,7 @@ impl Store {
             reach.visited += 1;
             if let Unknown::Int(int) = unknown {
                 let is_new = |id| reach.seen_constraints.insert(id);
-                self.fd.visit_neighbours(int, is_new, |other| found.push(Unknown::Int(other)));
+                self.fd().visit_neighbours(int, is_new, |other| found.push(Unknown::Int(other)));
                 if !self.is_cooperating() {
                     continue;
                 }
@@ -62,8 +62,8 @@ impl Store {
     }
 
     fn index_groups(&self, groups: &mut Vec<Vec<Unknown>>) -> HashMap<Unknown, Vec<usize>> {
-        groups.extend(self.reals.constraints().map(|it| it.shape.variables().map(Unknown::Real).collect()));
-        groups.extend(self.tables.links.iter().map(|link| vec![Unknown::Int(link.int), Unknown::Real(link.real)]));
+        groups.extend(self.reals().constraints().map(|it| it.shape.variables().map(Unknown::Real).collect()));
+        groups.extend(self.links().all().iter().map(|link| vec![Unknown::Int(link.int), Unknown::Real(link.real)]));
         groups.extend(
             self.open_conditionals()
                 .map(|it| it.variables().map(Unknown::Real).chain([Unknown::Int(it.truth)]).collect()),
@@ -76,14 +76,10 @@ impl Store {
         groups_of
     }
 
-    pub fn has_waiting_products(&self) -> bool {
-        self.reals.constraints().any(|it| !it.source.hidden && matches!(it.shape, Shape::Product { .. }))
-    }
-
     /// The constraints of R but for those that only define a variable that nothing else restricts. The `used` reals count
     /// as restricted.
     fn restrictions(&self, used: impl Iterator<Item = RealVar>) -> Vec<&Constraint> {
-        let mut constraints: Vec<&Constraint> = self.reals.constraints().collect();
+        let mut constraints: Vec<&Constraint> = self.reals().constraints().collect();
         let mut uses: HashMap<RealVar, usize> = HashMap::new();
         let conditional = self.open_conditionals().flat_map(|conditional| conditional.variables());
         for real in constraints.iter().flat_map(|it| it.shape.variables()).chain(conditional).chain(used) {
@@ -105,8 +101,7 @@ impl Store {
 
     /// Whether nothing outside the constraints of R restricts it.
     fn is_plain(&self, real: RealVar) -> bool {
-        let slot = self.tables.real(real);
-        slot.links.is_none() && self.reals.value(real).is_none()
+        !self.links().is_linked(real) && self.reals().value(real).is_none()
     }
 
     /// A test of whether one of the `results` is restricted by a constraint, or by the `used` unknowns depending on it.
@@ -120,7 +115,7 @@ impl Store {
 
     /// Whether a waiting product restricts any of the reals.
     pub(super) fn product_bears_on(&self, reals: &HashSet<RealVar>, objective: &RealLinear) -> bool {
-        let watched = reals.iter().copied().filter(|&real| self.tables.real(real).watched);
+        let watched = reals.iter().copied().filter(|&real| self.is_watched(real));
         self.restrictions(objective.terms.iter().map(|term| term.1).chain(watched)).into_iter().any(|it| {
             let is_product = !it.source.hidden && matches!(it.shape, Shape::Product { .. });
             is_product && it.shape.variables().any(|real| reals.contains(&real))
@@ -131,7 +126,7 @@ impl Store {
     pub fn range(&mut self, unknown: Unknown) -> Outcome<RealRange> {
         let end = |end: Option<i64>| end.map(|value| Extreme { value: value.into(), strict: false });
         let (int, real) = match unknown {
-            Unknown::Int(int) => (Some(int), self.real_of(int).filter(|_| self.fd.size(int).is_none())),
+            Unknown::Int(int) => (Some(int), self.real_of(int).filter(|_| self.fd().size(int).is_none())),
             Unknown::Real(real) => (self.int_of(real), Some(real)),
         };
         let mut range = RealRange::default();
@@ -141,8 +136,8 @@ impl Store {
         }
         if let Some(int) = int {
             range = RealRange {
-                lower: range.lower.or(end(self.fd.min(int))),
-                upper: range.upper.or(end(self.fd.max(int))),
+                lower: range.lower.or(end(self.fd().min(int))),
+                upper: range.upper.or(end(self.fd().max(int))),
             };
         }
         Ok(range)

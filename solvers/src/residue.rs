@@ -6,37 +6,12 @@ use std::collections::BTreeSet;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::sums::{difference, offset};
-use super::tables::{Kind, Link};
-use super::{Store, Unknown};
 use crate::fd::{Constraint, Global, Notation, Posted};
 use crate::real::Shape;
+use crate::store::{Link, LinkKind};
+use crate::store::{Residual, Store, Unknown};
+use crate::sums::difference;
 use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Watchdog};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Residual {
-    /// Each of the variables is in the set.
-    Domain(Vec<IntVar>, IntSet),
-    SameInts(IntVar, IntVar),
-    Int(Constraint),
-    /// A global constraint, as the call that states it.
-    Call(Notation),
-    Real(Shape),
-    /// The integer is 1 if the sum stands in the relation to zero, and else 0.
-    ReifiedReal(RealLinear, Relation, IntVar),
-    Bridge(IntTerm, RealVar),
-    Antibridge(IntTerm, RealVar),
-}
-
-impl Residual {
-    pub(super) fn real_bound(real: RealVar, relation: Relation, limit: Rational) -> Self {
-        Self::Real(Shape::Linear(offset(real, limit), relation))
-    }
-
-    pub(super) fn of_link(link: Link, int: IntTerm) -> Self {
-        if link.kind == Kind::Apart { Self::Antibridge(int, link.real) } else { Self::Bridge(int, link.real) }
-    }
-}
 
 /// The id by which an answer knows each integer, and the order of those ids.
 struct Names<'a> {
@@ -48,7 +23,7 @@ struct Names<'a> {
 
 impl Names<'_> {
     fn place(&mut self, int: IntVar) -> usize {
-        *self.places.entry(self.store.fd.representative(int)).or_insert_with(|| {
+        *self.places.entry(self.store.fd().representative(int)).or_insert_with(|| {
             self.order.push(int);
             self.order.len() - 1
         })
@@ -61,7 +36,7 @@ impl Names<'_> {
 
     fn term(&mut self, term: IntTerm) -> IntTerm {
         match term {
-            IntTerm::Var(int) => self.store.fd.value(int).map_or_else(|| IntTerm::Var(self.var(int)), IntTerm::Value),
+            IntTerm::Var(int) => self.store.fd().value(int).map_or_else(|| IntTerm::Var(self.var(int)), IntTerm::Value),
             value => value,
         }
     }
@@ -117,23 +92,23 @@ impl Store {
         let (mut equations, mut reals, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for &unknown in shown.iter().filter(|&&unknown| seen.insert(unknown)) {
             match unknown {
-                Unknown::Int(int) if self.fd.value(int).is_none() => {
+                Unknown::Int(int) if self.fd().value(int).is_none() => {
                     let name = names.var(int);
                     equations.extend((name != int).then_some(Residual::SameInts(name, int)));
                 }
-                Unknown::Real(real) if self.reals.value(real).is_none() => reals.push(real),
+                Unknown::Real(real) if self.reals().value(real).is_none() => reals.push(real),
                 _ => {}
             }
         }
         let (mut constraints, mut truths) = (Vec::new(), HashSet::new());
-        let visible = self.fd.constraints().filter(|posted| !posted.hidden).collect();
+        let visible = self.fd().constraints().filter(|posted| !posted.hidden).collect();
         for posted in self.without_loose_tables(visible, &names.order) {
             watchdog.spend(1)?;
             if let Constraint::Reified { truth, .. }
             | Constraint::Member { truth: IntTerm::Var(truth), .. }
             | Constraint::ReifiedGlobal { truth: IntTerm::Var(truth), .. } = posted.constraint
             {
-                truths.insert(self.fd.representative(truth));
+                truths.insert(self.fd().representative(truth));
             }
             let residual = names.residual(posted.constraint);
             if constraints.last() != Some(&residual) {
@@ -143,18 +118,21 @@ impl Store {
 
         for conditional in self.open_conditionals().filter(|conditional| conditional.value.is_some()) {
             let (sum, relation) =
-                (self.reals.simplified(&conditional.cases[1][0].sum), conditional.cases[1][0].relation);
+                (self.reals().simplified(&conditional.cases[1][0].sum), conditional.cases[1][0].relation);
             reals.extend(sum.terms.iter().map(|term| term.1).filter(|&real| seen.insert(Unknown::Real(real))));
-            truths.insert(self.fd.representative(conditional.truth));
+            truths.insert(self.fd().representative(conditional.truth));
             constraints.push(Residual::ReifiedReal(sum, relation, names.var(conditional.truth)));
         }
         let links = self.pending_links();
         let shown_reals = reals.len();
         reals.extend(links.iter().map(|link| link.real).filter(|&real| seen.insert(Unknown::Real(real))));
-        let mut shapes =
-            if self.reals.constraints().next().is_some() { self.reals.project(&reals, watchdog)? } else { Vec::new() };
+        let mut shapes = if self.reals().constraints().next().is_some() {
+            self.reals().project(&reals, watchdog)?
+        } else {
+            Vec::new()
+        };
         let bridged: HashMap<RealVar, IntVar> =
-            links.iter().filter(|link| link.kind == Kind::Bridge).map(|link| (link.real, link.int)).collect();
+            links.iter().filter(|link| link.kind == LinkKind::Bridge).map(|link| (link.real, link.int)).collect();
         shapes.retain(|shape| !self.follows_from_domains(shape, &bridged));
         let mut named: HashSet<RealVar> = reals[..shown_reals].iter().copied().collect();
         named.extend(shapes.iter().flat_map(Shape::variables));
@@ -174,13 +152,13 @@ impl Store {
             return constraints;
         }
         let open = |posted: &Posted| -> Vec<IntVar> {
-            posted.constraint.variables().into_iter().filter_map(|int| self.fd.term(int).var()).collect()
+            posted.constraint.variables().into_iter().filter_map(|int| self.fd().term(int).var()).collect()
         };
-        let linked = self.tables.links.iter().filter(|link| link.kind != Kind::Mirror).map(|link| link.int);
+        let linked = self.links().all().iter().filter(|link| link.kind != LinkKind::Mirror).map(|link| link.int);
         let outside = linked.chain(self.open_conditionals().map(|it| it.truth)).chain(shown.iter().copied());
         let mut uses: HashMap<IntVar, usize> = HashMap::new();
         for int in constraints.iter().flat_map(open).chain(outside) {
-            *uses.entry(self.fd.representative(int)).or_default() += 1;
+            *uses.entry(self.fd().representative(int)).or_default() += 1;
         }
         let mut stays = |posted: &Posted| {
             let stays = !is_table(posted) || open(posted).iter().filter(|int| uses[*int] > 1).count() > 1;
@@ -199,13 +177,13 @@ impl Store {
     fn pending_links(&self) -> Vec<Link> {
         let mut seen = BTreeSet::new();
         let is_pending = |link: &Link| {
-            let needs_real = link.kind == Kind::Near || (link.kind == Kind::Apart && !self.tolerance.is_zero());
+            let needs_real = link.kind == LinkKind::Near || (link.kind == LinkKind::Apart && self.has_tolerance());
             !link.kind.is_hidden()
-                && self.reals.value(link.real).is_none()
-                && (needs_real || self.fd.value(link.int).is_none())
+                && self.reals().value(link.real).is_none()
+                && (needs_real || self.fd().value(link.int).is_none())
         };
-        let pending = self.tables.links.iter().copied().filter(is_pending);
-        pending.filter(|link| seen.insert((self.fd.representative(link.int), link.real, link.kind as u8))).collect()
+        let pending = self.links().all().iter().copied().filter(is_pending);
+        pending.filter(|link| seen.insert((self.fd().representative(link.int), link.real, link.kind as u8))).collect()
     }
 
     /// A link says nothing if it is all that is known of its real, and then that real is nobody's concern.
@@ -215,14 +193,14 @@ impl Store {
         let mut first_reals: HashMap<IntVar, RealVar> = HashMap::new();
         let mut residue = Vec::new();
         for &link in links.iter().filter(|link| named.contains(&link.real) || uses[&link.real] > 1) {
-            let int = self.fd.representative(link.int);
-            if link.kind == Kind::Bridge
+            let int = self.fd().representative(link.int);
+            if link.kind == LinkKind::Bridge
                 && let Some(&first) = first_reals.get(&int)
             {
                 residue.push(Residual::Real(Shape::Linear(difference(first, link.real), Relation::Equal)));
                 continue;
             }
-            if link.kind == Kind::Bridge {
+            if link.kind == LinkKind::Bridge {
                 first_reals.insert(int, link.real);
             }
             residue.push(Residual::of_link(link, names.term(IntTerm::Var(link.int))));
@@ -234,8 +212,8 @@ impl Store {
     fn describe_domains(&self, ints: &[IntVar], truths: &HashSet<IntVar>) -> Vec<Residual> {
         let mut domains = Vec::new();
         for &int in ints {
-            let set = self.fd.domain(int);
-            if set == IntSet::all() || (set == IntSet::range(0, 1) && truths.contains(&self.fd.representative(int))) {
+            let set = self.fd().domain(int);
+            if set == IntSet::all() || (set == IntSet::range(0, 1) && truths.contains(&self.fd().representative(int))) {
                 continue;
             }
             match domains.last_mut() {
@@ -255,10 +233,10 @@ impl Store {
         match (&sum.terms[..], relation) {
             ([(coefficient, real)], Relation::NotEqual) => {
                 let value = -&sum.constant / coefficient;
-                !value.is_integer() || value.to_i64().is_some_and(|value| !self.fd.contains(bridged[real], value))
+                !value.is_integer() || value.to_i64().is_some_and(|value| !self.fd().contains(bridged[real], value))
             }
             ([(p, a), (q, b)], Relation::Equal) => {
-                let [a, b] = [a, b].map(|real| self.fd.representative(bridged[real]));
+                let [a, b] = [a, b].map(|real| self.fd().representative(bridged[real]));
                 a == b && *p == -q && sum.constant.is_zero()
             }
             (_, Relation::Equal | Relation::NotEqual) => false,
@@ -277,7 +255,7 @@ impl Store {
     ) -> Option<Rational> {
         sum.terms.iter().try_fold(sum.constant.clone(), |total, (coefficient, real)| {
             let int = bridged[real];
-            let end = if coefficient.is_positive() == is_upper { self.fd.max(int) } else { self.fd.min(int) }?;
+            let end = if coefficient.is_positive() == is_upper { self.fd().max(int) } else { self.fd().min(int) }?;
             Some(total + coefficient * Rational::from(end))
         })
     }

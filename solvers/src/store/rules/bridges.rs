@@ -2,52 +2,40 @@
 
 use dashu_int::IBig;
 
-use super::sums::{difference, offset};
-use super::tables::{Kind, Link};
-use super::{Residual, Rule, Store};
+use crate::Stop;
 use crate::fd::{Constraint, INFINITY, MAX_VALUE};
 use crate::real::Shape;
+use crate::store::tables::{Link, LinkKind};
+use crate::store::{Conflict, Residual, Rule, Store};
+use crate::sums::saturate;
+use crate::sums::{difference, offset};
 use crate::{IntSet, IntTerm, IntVar, Outcome, Rational, RealVar, Relation};
 
-/// A whole number as a bound of a domain: whatever is out of range is the infinity on its side.
-pub(super) fn saturate(value: &IBig) -> i64 {
-    let infinity = if *value < IBig::ZERO { -INFINITY } else { INFINITY };
-    i64::try_from(value).ok().filter(|value| value.unsigned_abs() <= MAX_VALUE as u64).unwrap_or(infinity)
-}
-
 impl Store {
-    pub(super) fn real_of(&self, int: IntVar) -> Option<RealVar> {
-        self.tables.int(self.fd.representative(int)).real
-    }
-
-    pub(super) fn int_of(&self, real: RealVar) -> Option<IntVar> {
-        self.tables.real(real).int
-    }
-
     pub(super) fn add_bridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
         if !self.tolerance.is_zero() {
             return self.add_near_bridge(int, real);
         }
-        if self.apply_if_known(Kind::Bridge, int, real)? {
+        if self.apply_if_known(LinkKind::Bridge, int, real)? {
             return Ok(());
         }
-        self.join(Kind::Bridge, int, real)
+        self.join(LinkKind::Bridge, int, real)
     }
 
     pub(super) fn add_antibridge(&mut self, int: IntVar, real: RealVar) -> Outcome {
         // Under a tolerance, a real that avoids an integer is not a convex constraint, and it waits for the real.
-        let must_wait = !self.tolerance.is_zero() && self.reals.value(real).is_none();
-        if !must_wait && self.apply_if_known(Kind::Apart, int, real)? {
+        let must_wait = !self.tolerance.is_zero() && self.tables.reals.value(real).is_none();
+        if !must_wait && self.apply_if_known(LinkKind::Apart, int, real)? {
             return Ok(());
         }
-        let link = self.link(Kind::Apart, int, real);
+        let link = self.link(LinkKind::Apart, int, real);
         self.infer_from_antibridge(link)
     }
 
     /// Settles at once a constraint of which a side is known, and tells whether it did.
-    pub(super) fn apply_if_known(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome<bool> {
-        let link = Link { kind, int, real, origin: self.origin, next_of_int: None, next_of_real: None };
-        match (self.fd.value(int), self.reals.value(real)) {
+    pub(super) fn apply_if_known(&mut self, kind: LinkKind, int: IntVar, real: RealVar) -> Outcome<bool> {
+        let link = Link { kind, int, real, origin: self.origin };
+        match (self.fd.value(int), self.tables.reals.value(real)) {
             (_, Some(_)) => self.real_is_fixed(link)?,
             (Some(value), None) => self.int_is_fixed(link, value)?,
             (None, None) => return Ok(false),
@@ -55,20 +43,21 @@ impl Store {
         Ok(true)
     }
 
-    pub(super) fn link(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Link {
-        let is_first = !self.is_cooperating();
+    pub(super) fn link(&mut self, kind: LinkKind, int: IntVar, real: RealVar) -> Link {
+        let is_first = !self.tables.is_cooperating();
         self.fd.track(int);
-        let link = self.tables.add_link(kind, int, real, self.origin);
+        let link = Link { kind, int, real, origin: self.origin };
+        self.tables.change().links.add(link);
         if is_first && self.is_live() {
-            self.enrol_stored_constraints();
+            self.register_stored_constraints();
         }
         link
     }
 
     /// Makes an unfixed integer equal to a real. IE: two on one side of a bridge are equal to each other.
-    pub(super) fn join(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome {
+    pub(super) fn join(&mut self, kind: LinkKind, int: IntVar, real: RealVar) -> Outcome {
         if let Some(other) = self.int_of(real) {
-            if kind != Kind::Mirror {
+            if kind != LinkKind::Mirror {
                 self.link(kind, int, real);
             }
             if self.fd.representative(int) != self.fd.representative(other) {
@@ -84,10 +73,11 @@ impl Store {
     }
 
     /// Links a real that has no integer yet.
-    pub(super) fn attach(&mut self, kind: Kind, int: IntVar, real: RealVar) -> Outcome {
-        let mut next = self.link(kind, int, real).next_of_real;
-        self.tables.real_mut(real).int = Some(int);
-        if kind == Kind::Mirror {
+    pub(super) fn attach(&mut self, kind: LinkKind, int: IntVar, real: RealVar) -> Outcome {
+        let mut older = self.tables.links.of_real(real);
+        self.link(kind, int, real);
+        self.tables.change().links.set_int(real, int);
+        if kind == LinkKind::Mirror {
             self.counted.bridges += 1;
             self.record(Rule::SB, || Residual::Bridge(IntTerm::Var(int), real));
         }
@@ -96,10 +86,8 @@ impl Store {
             self.release_waiting(real);
             self.send_bounds(int, real)?;
         }
-        while let Some(index) = next {
-            let link = self.tables.links[index as usize];
-            next = link.next_of_real;
-            if link.kind == Kind::Apart {
+        while let Some(link) = self.tables.links.next_of_real(&mut older) {
+            if link.kind == LinkKind::Apart {
                 self.infer_from_antibridge(link)?;
             }
         }
@@ -109,12 +97,12 @@ impl Store {
     /// Gives an integer its first real.
     fn adopt(&mut self, int: IntVar, real: RealVar) -> Outcome {
         let int = self.fd.representative(int);
-        self.tables.int_mut(int).real = Some(real);
+        self.tables.change().links.set_real(int, real);
         if self.is_live() { self.mirror_stored_constraints(vec![int]) } else { Ok(()) }
     }
 
     pub(super) fn merge_ints(&mut self, a: IntVar, b: IntVar) -> Outcome {
-        if self.is_cooperating() {
+        if self.tables.is_cooperating() {
             match (self.real_of(a), self.real_of(b)) {
                 (Some(r), Some(s)) => self.infer_equal_reals(r, s)?,
                 (Some(real), None) => self.adopt(b, real)?,
@@ -128,8 +116,8 @@ impl Store {
     pub(super) fn merge_reals(&mut self, a: RealVar, b: RealVar) -> Outcome {
         self.add_real_constraint(Shape::Linear(difference(a, b), Relation::Equal))?;
         match (self.int_of(a), self.int_of(b)) {
-            (Some(int), _) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, b),
-            (None, Some(int)) if self.fd.value(int).is_none() => self.join(Kind::Mirror, int, a),
+            (Some(int), _) if self.fd.value(int).is_none() => self.join(LinkKind::Mirror, int, b),
+            (None, Some(int)) if self.fd.value(int).is_none() => self.join(LinkKind::Mirror, int, a),
             _ => Ok(()),
         }
     }
@@ -153,31 +141,31 @@ impl Store {
     }
 
     pub(super) fn int_is_fixed(&mut self, link: Link, value: i64) -> Outcome {
-        if let Some(known) = self.reals.value(link.real) {
-            let is_settled = link.kind != Kind::Apart && known.to_i64() == Some(value);
+        if let Some(known) = self.tables.reals.value(link.real) {
+            let is_settled = link.kind != LinkKind::Apart && known.to_i64() == Some(value);
             return if is_settled { Ok(()) } else { self.real_is_fixed(link) };
         }
         match link.kind {
-            Kind::Bridge | Kind::Mirror | Kind::Integral => {
+            LinkKind::Bridge | LinkKind::Mirror | LinkKind::Integral => {
                 self.record(Rule::M5, || Residual::real_bound(link.real, Relation::Equal, value.into()));
                 self.note_narrowed(link.real);
                 self.tighten(link.real, Relation::Equal, &value.into())
             }
-            Kind::Apart if self.tolerance.is_zero() => {
+            LinkKind::Apart if self.tolerance.is_zero() => {
                 let unequal = Shape::Linear(offset(link.real, value.into()), Relation::NotEqual);
                 self.record(Rule::ID, || Residual::Real(unequal.clone()));
                 self.post_shape(unequal, false)
             }
-            Kind::Apart | Kind::Near => Ok(()),
+            LinkKind::Apart | LinkKind::Near => Ok(()),
         }
     }
 
     pub(super) fn real_is_fixed(&mut self, link: Link) -> Outcome {
-        let Some(value) = self.reals.value(link.real) else { return Ok(()) };
+        let Some(value) = self.tables.reals.value(link.real) else { return Ok(()) };
         let known = self.fd.value(link.int);
         let slack = if link.kind.is_exact() { &Rational::ZERO } else { &self.tolerance };
         let (first, last) = ((value - slack).ceil(), (value + slack).floor());
-        let is_apart = link.kind == Kind::Apart;
+        let is_apart = link.kind == LinkKind::Apart;
         let accepts = first <= last && known.is_none_or(|known| first <= known.into() && last >= known.into());
         let rule = match (known.is_some(), is_apart, accepts) {
             (false, false, true) => Rule::M3,
@@ -197,12 +185,24 @@ impl Store {
         }
     }
 
+    fn blame_link(&mut self, link: Link) -> Outcome {
+        if self.journal.is_on() {
+            let mut facts = vec![Residual::Domain(vec![link.int], self.fd.domain(link.int))];
+            let value = self.real_value(link.real);
+            facts.extend(value.map(|value| Residual::real_bound(link.real, Relation::Equal, value)));
+            let constraint = Residual::of_link(link, IntTerm::Var(link.int));
+            self.journal.blame(Some(Conflict { constraint, origin: link.origin, facts }));
+        }
+        Err(Stop::Fail)
+    }
+
     fn confine(&mut self, link: Link, first: IBig, last: IBig) -> Outcome {
         let (min, max) = (saturate(&first), saturate(&last));
         if min.abs() < INFINITY && max.abs() < INFINITY {
             return self.fd.restrict(link.int, &IntSet::range(min, max), &mut self.watchdog);
         }
-        if link.kind == Kind::Mirror || (link.kind == Kind::Integral && self.can_leave_range(link.int, min > 0)) {
+        if link.kind == LinkKind::Mirror || (link.kind == LinkKind::Integral && self.can_leave_range(link.int, min > 0))
+        {
             return Ok(());
         }
         self.fd.post_int(offset(link.int, first), Relation::GreaterOrEqual, &mut self.watchdog)?;
@@ -213,9 +213,9 @@ impl Store {
     /// domains.
     pub fn can_leave_range(&self, int: IntVar, is_above: bool) -> bool {
         let bound = if is_above { self.fd.max(int) } else { self.fd.min(int) };
-        let link = |index: Option<u32>| index.map(|index| self.tables.links[index as usize]);
-        let mut links = std::iter::successors(link(self.tables.int(int).links), |it| link(it.next_of_int));
-        let is_rounding = links.clone().next().is_some() && links.all(|link| link.kind == Kind::Integral);
+        let mut cursor = self.tables.links.of_int(int);
+        let mut links = std::iter::from_fn(move || self.tables.links.next_of_int(&mut cursor));
+        let is_rounding = links.clone().next().is_some() && links.all(|link| link.kind == LinkKind::Integral);
         is_rounding && bound.is_none() && self.fd.constraints_on(int).all(|posted| posted.hidden)
     }
 

@@ -2,106 +2,62 @@
 
 use dashu_int::IBig;
 
-use super::sums::{as_identity, primitive_factor, round_inward, scaled};
-use super::tables::Kind;
-use super::{Projections, Residual, Rule, Store};
 use crate::fd::Constraint;
 use crate::real::Shape;
+use crate::store::tables::{LinkKind, Tables, WaitingId};
+use crate::store::{Projections, Residual, Rule, Store};
+use crate::sums::{as_identity, primitive_factor, round_inward, scaled, simplified};
 use crate::{IntLinear, IntOp, IntTerm, IntVar, Linear, Origin, Outcome, Rational, RealLinear, RealVar, Relation};
 
 impl Store {
     pub(super) fn add_real_constraint(&mut self, shape: Shape) -> Outcome {
-        if self.projections == Projections::Off || !self.is_cooperating() {
+        if self.projections == Projections::Off || !self.tables.is_cooperating() {
             return self.post_shape(shape, false);
         }
         self.post_shape(shape.clone(), false)?;
         if self.is_live() {
-            self.enrol(&shape, self.origin);
+            self.register(&shape, self.origin);
             Ok(())
         } else {
             self.project_to_integers(&shape).map(drop)
         }
     }
 
-    /// Without fixed variables, and linear if a factor is constant.
-    pub(super) fn simplified(&self, shape: &Shape) -> Shape {
-        match shape {
-            Shape::Linear(sum, relation) => Shape::Linear(self.reals.simplified(sum), *relation),
-            Shape::Product { factors, result } => {
-                let factors = factors.each_ref().map(|factor| self.reals.simplified(factor));
-                let Some(constant) = factors.iter().position(|factor| factor.terms.is_empty()) else {
-                    return Shape::Product { factors, result: self.reals.simplified(result) };
-                };
-                let mut sum = scaled(&factors[1 - constant], &-&factors[constant].constant);
-                sum.terms.extend_from_slice(&result.terms);
-                sum.constant += &result.constant;
-                Shape::Linear(self.reals.simplified(&sum), Relation::Equal)
-            }
-        }
-    }
-
     /// Until the first bridge, R is left to itself.
-    pub(super) fn enrol_stored_constraints(&mut self) {
-        let visible = self.reals.constraints().filter(|constraint| !constraint.source.hidden);
+    pub(super) fn register_stored_constraints(&mut self) {
+        let visible = self.tables.reals.constraints().filter(|constraint| !constraint.source.hidden);
         let stored: Vec<_> = visible.map(|stored| (stored.shape.clone(), stored.source.origin)).collect();
         for (shape, origin) in stored {
-            self.enrol(&shape, origin);
+            self.register(&shape, origin);
         }
     }
 
     /// Has a constraint projected now or when its bridges come.
-    fn enrol(&mut self, shape: &Shape, origin: Origin) {
-        let shape = self.simplified(shape);
+    fn register(&mut self, shape: &Shape, origin: Origin) {
+        let shape = simplified(shape, &self.tables.reals);
         if shape.variables().next().is_some() {
             self.connect(&shape, false);
-            let missing = self.unbridged(&shape);
-            let waiting = self.tables.add_waiting(shape, origin, &missing);
-            self.consider(waiting);
+            let Tables { waiting, links, .. } = self.tables.change();
+            self.pending.ready.extend(waiting.add(shape, origin, links));
         }
-    }
-
-    pub(super) fn unbridged(&self, shape: &Shape) -> Vec<RealVar> {
-        let mut reals: Vec<_> = shape.variables().filter(|&real| self.int_of(real).is_none()).collect();
-        reals.sort_unstable();
-        reals.dedup();
-        reals
     }
 
     /// Tells the constraints that wait for a real that it has a bridge or a value.
     pub(super) fn release_waiting(&mut self, real: RealVar) {
-        let mut next = self.tables.real_mut(real).notes.take();
-        while let Some(index) = next {
-            let note = self.tables.notes[index as usize];
-            next = note.next;
-            self.tables.progress_mut(note.waiting).missing -= 1;
-            self.consider(note.waiting);
-        }
+        self.tables.change().waiting.release(real, &mut self.pending.ready);
     }
 
-    fn consider(&mut self, index: u32) {
-        let waiting = &self.tables.waiting[index as usize];
-        let may_be_ready = match waiting.shape {
-            Shape::Linear(_, relation) => waiting.progress.missing <= u32::from(relation == Relation::Equal),
-            Shape::Product { .. } => true,
-        };
-        if may_be_ready && !waiting.progress.is_projected {
-            self.pending.ready.push(index);
-        }
-    }
-
-    pub(super) fn project_waiting(&mut self, index: u32) -> Outcome {
-        let waiting = &self.tables.waiting[index as usize];
-        if waiting.progress.is_projected {
-            return Ok(());
-        }
-        let (shape, member, present) = (self.simplified(&waiting.shape), waiting.shape.variables().next(), self.origin);
-        self.set_origin(waiting.origin);
+    pub(super) fn project_waiting(&mut self, id: WaitingId) -> Outcome {
+        let Some((shape, origin)) = self.tables.waiting.get(id) else { return Ok(()) };
+        let (member, present) = (shape.variables().next(), self.origin);
+        let shape = simplified(shape, &self.tables.reals);
+        self.set_origin(*origin);
         let outcome = self.project_to_integers(&shape);
         self.set_origin(present);
         if outcome? {
-            self.tables.progress_mut(index).is_projected = true;
+            self.tables.change().waiting.set_projected(id);
             if let Some(member) = member {
-                let component = self.tables.component_mut(member);
+                let component = self.tables.change().components.change(member);
                 component.unprojected = component.unprojected.saturating_sub(1);
             }
         }
@@ -110,10 +66,10 @@ impl Store {
 
     /// Tells whether FD now has all that the constraint says.
     fn project_to_integers(&mut self, shape: &Shape) -> Outcome<bool> {
-        if self.pending.is_cautious {
+        if self.pending.skips_projection {
             return Ok(false);
         }
-        match self.simplified(shape) {
+        match simplified(shape, &self.tables.reals) {
             Shape::Linear(sum, relation) => self.project_comparison(&sum, relation),
             Shape::Product { factors, result } => self.project_product(&factors, &result),
         }
@@ -164,7 +120,7 @@ impl Store {
             return Ok(false);
         }
         let int = self.fd.new_int();
-        self.join(Kind::Mirror, int, *subject)?;
+        self.join(LinkKind::Mirror, int, *subject)?;
         Ok(true)
     }
 
@@ -184,7 +140,7 @@ impl Store {
         let equation = Shape::Linear(result, Relation::Equal);
         self.post_shape(equation.clone(), true)?;
         if self.is_live() {
-            self.enrol(&equation, self.origin);
+            self.register(&equation, self.origin);
         } else {
             self.project_to_integers(&equation)?;
         }

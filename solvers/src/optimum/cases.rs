@@ -4,13 +4,12 @@
 //! the search branches on the first that stops it. So a convex model, such as a sum of absolute values to minimise,
 //! takes no branch.
 
-use super::conditionals::Comparison;
-use super::optimum::Problem;
-use super::settle::Occasion;
-use super::sums::scaled;
-use super::tables::{Conditional, Kind};
-use super::{Store, Unknown};
+use super::relaxation::Problem;
 use crate::search::{Incumbent, depth_first};
+use crate::store::Conditional;
+use crate::store::Store;
+use crate::sums::Comparison;
+use crate::sums::scaled;
 use crate::{Decision, IntVar, Outcome, Rational, RealLinear, RealVar, Relation, Stop};
 
 /// An infimum that is not attained is approached to within one part in this many, to see which cases hold near it.
@@ -23,35 +22,12 @@ struct CaseSearch {
 }
 
 impl Store {
-    /// Fails unless the open conditionals and roundings can all hold. Where a rounding has no bounds the search might not
-    /// end, and is given up after a while. It binds nothing.
-    pub fn check_conditionals(&mut self) -> Outcome {
-        let links = if self.tables.integral_links > 0 { &self.tables.links[..] } else { &[] };
-        let open = links.iter().filter(|link| link.kind == Kind::Integral && self.reals.value(link.real).is_none());
-        let problem = Problem { whole: open.map(|link| link.real).collect(), ..Problem::default() };
-        if problem.whole.is_empty() && !self.has_open_conditionals() {
-            return Ok(());
-        }
-        let mut budget = None;
-        for &real in &problem.whole {
-            let range = self.range(Unknown::Real(real))?;
-            budget = budget.or(range.lower.and(range.upper).is_none().then_some(problem.whole.len()));
-        }
-        self.within_budget(budget, |store| store.aside(|store| store.search_cases(problem))).map(drop)
-    }
-
-    /// The infimum under R and the conditionals.
-    pub(super) fn least_over_cases(&mut self, objective: RealLinear) -> Outcome<Rational> {
-        let problem = Problem { objective, ..Problem::default() };
-        self.aside(|store| store.search_cases(problem)).map(|(least, _)| least)
-    }
-
     /// The least cost, with the values of the whole variables. The caller undoes.
     pub(super) fn search_cases(&mut self, mut problem: Problem) -> Outcome<(Rational, Vec<Rational>)> {
         if !self.is_live() && self.has_open_conditionals() {
-            self.perform_guarded(Occasion::Search, &problem.ints[..], Self::mirror_all)?;
+            self.mirror_all(&problem.ints)?;
         }
-        let is_endless = |real: &RealVar| self.int_of(*real).is_some_and(|int| self.fd.size(int).is_none());
+        let is_endless = |real: &RealVar| self.int_of(*real).is_some_and(|int| self.fd().size(int).is_none());
         if problem.whole.iter().any(is_endless) {
             self.bound_violations()?;
         }
@@ -73,7 +49,7 @@ impl Store {
 
     /// Gives the cost of the solution that the dive reaches, or the conditional that stops it.
     fn dive(&mut self, problem: &Problem, bound: &Rational, values: &[Rational]) -> Outcome<Result<Rational, IntVar>> {
-        self.assign_all(&problem.whole, values)?;
+        self.assign_reals(&problem.whole, values)?;
         let margin = (bound.abs() + Rational::ONE) / Rational::from(CLOSENESS);
         let before = self.mark();
         if self.keep_at_most(&problem.objective, bound) == Err(Stop::Fail) {
@@ -99,22 +75,12 @@ impl Store {
 
     fn keep_at_most(&mut self, sum: &RealLinear, limit: &Rational) -> Outcome {
         let sum = RealLinear { terms: sum.terms.clone(), constant: &sum.constant - limit };
-        let comparison = Comparison { sum, relation: Relation::LessOrEqual };
-        self.perform_guarded(Occasion::Search, &comparison, Self::post_hidden_comparison)
+        self.assume_real(&Comparison { sum, relation: Relation::LessOrEqual })
     }
 
     fn holds_at_sample(&mut self, case: &[Comparison]) -> Outcome<bool> {
         let (reals, watchdog) = self.reals_mut();
-        for Comparison { sum, relation } in case {
-            let mut value = sum.constant.clone();
-            for (coefficient, real) in &sum.terms {
-                value += coefficient * reals.sample(*real, watchdog)?;
-            }
-            if !relation.holds(value.sign()) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        Comparison::all_hold_at_sample(case, reals, watchdog)
     }
 
     /// For each sum that a case keeps at most zero: that case, and the most that the sum can be in the other one.
@@ -154,23 +120,21 @@ impl Store {
         let mut truths = Vec::new();
         for conditional in self.open_conditionals().cloned().collect::<Vec<_>>() {
             let (truth, rows) = (conditional.truth, self.violations(&conditional)?);
-            if rows.is_empty() || self.fd.value(truth).is_some() {
+            if rows.is_empty() || self.fd().value(truth).is_some() {
                 continue;
             }
-            let real = self.new_real();
-            problem.whole.push(real);
-            truths.push(truth);
-            self.perform_guarded(Occasion::Search, &rows, |store, rows| {
-                store.join(Kind::Integral, truth, real)?;
-                store.send_bounds(truth, real)?;
-                rows.iter().cloned().try_for_each(|(mut sum, value, most)| {
+            let loosened = |real: RealVar| {
+                let row = |(mut sum, value, most): (RealLinear, i64, Rational)| {
                     sum.constant -= &most * Rational::from(value);
                     sum.terms.push((most * Rational::from(2 * value - 1), real));
-                    store.post_hidden_comparison(&Comparison { sum, relation: Relation::LessOrEqual })
-                })
-            })?;
+                    Comparison { sum, relation: Relation::LessOrEqual }
+                };
+                rows.iter().cloned().map(row).collect()
+            };
+            problem.whole.push(self.relax_truth(truth, loosened)?);
+            truths.push(truth);
         }
-        self.perform_guarded(Occasion::Search, &truths[..], Self::mirror_all)
+        self.mirror_all(&truths)
     }
 }
 
