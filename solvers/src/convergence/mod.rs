@@ -42,9 +42,9 @@ struct Creep {
 pub(crate) fn converge(fd: &mut Fd, drops_hidden: bool, refuted: &mut Vec<Posted>, watchdog: &mut Watchdog) -> Outcome {
     let (mut pauses, mut bounds) = (0, BTreeMap::new());
     let has_deferred_before = fd.has_deferred();
-    while fd.is_stalled() {
+    while fd.is_paused() {
         pauses += 1;
-        let mut suspects = fd.stalled_constraints();
+        let mut suspects = fd.creeping_constraints();
         let creeps = creeps(fd, &suspects, &mut bounds);
         if pauses < PAUSES_BEFORE_CASES && !fd.is_overflowing() {
             suspects.retain(|posted| matches!(posted.constraint, Constraint::Linear { .. }));
@@ -56,7 +56,7 @@ pub(crate) fn converge(fd: &mut Fd, drops_hidden: bool, refuted: &mut Vec<Posted
         }
         let jumps = jumps?;
         if pauses == PAUSES_BEFORE_GIVING_UP_PROJECTIONS && drops_hidden {
-            fd.retire_hidden();
+            fd.drop_hidden();
         }
         if !jumps.is_empty() {
             (pauses, bounds) = (0, BTreeMap::new());

@@ -3,81 +3,60 @@
 //! The one with fewer constraints gives way, and those are posted again on the other. So propagators only ever hold
 //! representatives, and never pay for looking one up.
 
-use super::domains::event;
-use super::trail::Undo;
-use super::watches::List;
-use super::{Constraint, Fd, IntLinear, IntVar, Outcome, Relation, Watchdog};
+use super::domains::Events;
+use super::engine::Engine;
+use super::model::{Constraint, ConstraintId, IntLinear, IntVar};
+use super::network::{Network, Report, Summand};
+use crate::{Outcome, Relation, Watchdog};
 
-impl Fd {
-    /// The id that stands for `var` and for all that were unified with it while unfixed.
-    #[inline]
-    pub fn representative(&self, mut var: IntVar) -> IntVar {
-        while self.domains.of(var).aliased {
-            var = self.variables[var.index()].parent;
-        }
-        var
+pub(super) fn unify(engine: &mut Engine, network: &mut Network, pair: [IntVar; 2], watchdog: &mut Watchdog) -> Outcome {
+    let [a, b] = pair.map(|var| network.representative(var));
+    if a == b {
+        return Ok(());
     }
+    if engine.tracer.is_on() {
+        let sum = IntLinear { terms: vec![(1.into(), a), ((-1).into(), b)], constant: 0.into() };
+        let equation = Constraint::Linear { sum, relation: Relation::Equal };
+        engine.tracer.trace(network, equation, network.source, |network| network.domains.share(a, b))?;
+    } else {
+        network.domains.share(a, b)?;
+    }
+    if !network.domains.is_fixed(a) {
+        let burden = |var: IntVar| network.watches.occurrences(var) + network.variables.members(var);
+        let (winner, loser) = if (burden(a), b) > (burden(b), a) { (a, b) } else { (b, a) };
+        replace(network, loser, winner).into_iter().try_for_each(|id| engine.install_again(network, id, watchdog))?;
+    }
+    engine.propagate(network, watchdog)
+}
 
-    pub fn unify_ints(&mut self, a: IntVar, b: IntVar, watchdog: &mut Watchdog) -> Outcome {
-        let (a, b) = (self.representative(a), self.representative(b));
-        if a == b {
-            return Ok(());
-        }
-        if self.tracer.is_on() {
-            let sum = IntLinear { terms: vec![(1.into(), a), ((-1).into(), b)], constant: 0.into() };
-            let equation = Constraint::Linear { sum, relation: Relation::Equal };
-            self.traced(equation, (self.origin, self.hidden), |fd| fd.share_domain(a, b))?;
-        } else {
-            self.share_domain(a, b)?;
-        }
-        if !self.domains.is_fixed(a) {
-            let burden = |var: IntVar| self.watches.occurrences(var) + self.variables[var.index()].members as usize;
-            let (winner, loser) = if (burden(a), b) > (burden(b), a) { (a, b) } else { (b, a) };
-            self.replace(loser, winner).into_iter().try_for_each(|id| self.post_again(id, watchdog))?;
-        }
-        self.propagate(watchdog)
+/// The two have the same domain. Gives the constraints that still name the loser.
+pub(super) fn replace(network: &mut Network, loser: IntVar, winner: IntVar) -> Vec<ConstraintId> {
+    network.pass_on_events();
+    network.alias(loser, winner);
+    for index in 0..network.watches.of::<Report>(loser).len() {
+        network.watch(winner, network.watches.of::<Report>(loser)[index]);
     }
+    let tracked = network.watches.of::<Report>(winner).iter().filter(|report| report.events == Events::BOUNDS);
+    tracked.for_each(|&report| network.reports.add(report));
+    let renamed = rename_in_long_sums(network, loser, winner);
+    let mut ids = network.watches.constraints_on(loser);
+    ids.retain(|id| !network.queue.is_subsumed(*id) && renamed.binary_search(id).is_err());
+    ids
+}
 
-    pub(super) fn share_domain(&mut self, a: IntVar, b: IntVar) -> Outcome {
-        self.domains.restrict(a, &self.domains.domain(b))?;
-        self.domains.restrict(b, &self.domains.domain(a))
-    }
-
-    /// The two have the same domain. Gives the constraints that still name the loser.
-    pub(super) fn replace(&mut self, loser: IntVar, winner: IntVar) -> Vec<u32> {
-        self.pass_on_events();
-        // Shortcuts on other variables may still narrow the loser. That is sound, and wakes nothing.
-        let domain = self.domains.save(loser);
-        (domain.aliased, domain.interest) = (true, 0);
-        self.domains.trail.push(Undo::Aliased(loser));
-        self.variables[loser.index()].parent = winner;
-        self.variables[winner.index()].members += self.variables[loser.index()].members;
-        self.merge_reports(loser, winner);
-        let renamed = self.rename_in_long_sums(loser, winner);
-        let mut ids = self.watches.mentions(loser);
-        ids.retain(|id| !self.agenda.is_retired(*id) && renamed.binary_search(id).is_err());
-        ids
-    }
-
-    /// A long sum that does not name the winner yet need not be built again. Gives the ids of those, in order.
-    fn rename_in_long_sums(&mut self, loser: IntVar, winner: IntVar) -> Vec<u32> {
-        let mut renamed = Vec::new();
-        for index in self.watches.span(loser, List::Sums).range() {
-            let watch = self.watches.pool[index];
-            let record = self.records[watch.target as usize];
-            if self.agenda.is_retired(watch.target)
-                || record.truth.is_some_and(|truth| truth == loser || truth == winner)
-                || self.watches.of(winner, List::Sums).iter().any(|other| other.target == watch.target)
-            {
-                continue;
-            }
-            let term = record.terms.start + watch.detail;
-            self.domains.trail.push(Undo::Renamed { term, var: loser });
-            self.terms[term as usize].var = winner;
-            self.add_watch(winner, List::Sums, watch, event::BOUNDS | event::ADVISED);
-            renamed.push(watch.target);
+/// A long sum that does not name the winner yet need not be built again. Gives the ids of those, in order.
+fn rename_in_long_sums(network: &mut Network, loser: IntVar, winner: IntVar) -> Vec<ConstraintId> {
+    let mut renamed = Vec::new();
+    for index in 0..network.watches.of::<Summand>(loser).len() {
+        let summand = network.watches.of::<Summand>(loser)[index];
+        if !network.queue.is_subsumed(summand.id)
+            && network.constraints.record(summand.id).truth.is_none_or(|truth| truth != loser && truth != winner)
+            && network.watches.of::<Summand>(winner).iter().all(|other| other.id != summand.id)
+        {
+            network.move_summand(summand, winner);
+            renamed.push(summand.id);
         }
-        renamed.sort_unstable();
-        renamed
     }
+    renamed.sort_unstable();
+    renamed
 }

@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use crate::fd::ConstraintId;
 use crate::real::{Constraint, Extreme, RealRange, Shape};
 use crate::store::{Store, Unknown};
 use crate::{Outcome, RealLinear, RealVar, Relation};
@@ -13,7 +14,7 @@ pub struct Reach {
     unknowns: Vec<Unknown>,
     visited: usize,
     seen: HashSet<Unknown>,
-    seen_constraints: HashSet<u32>,
+    seen_constraints: HashSet<ConstraintId>,
     /// The constraints outside FD, which has its own index. Each is emptied when it is reached.
     groups: Vec<Vec<Unknown>>,
     groups_of: Option<HashMap<Unknown, Vec<usize>>>,

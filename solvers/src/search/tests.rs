@@ -3,7 +3,7 @@
 use super::{Labeling, Phase, Strategy, ValueChoice, VariableChoice};
 use crate::Relation::*;
 use crate::Stop;
-use crate::fd::harness::search;
+use crate::fd::tests::harness::search;
 use crate::fd::tests::{dog, sum, variable, variables};
 use crate::fd::{Decision, Fd, Global, IntSet, IntTerm, IntVar, Test};
 
@@ -28,7 +28,7 @@ fn labeling(fd: &mut Fd, vars: &[IntVar], strategy: Strategy) -> Labeling {
 #[test]
 fn every_strategy_finds_every_solution_once() {
     use {ValueChoice as Value, VariableChoice::*};
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let rows = queens(&mut fd);
     for variable in [
         Leftmost,
@@ -58,7 +58,7 @@ fn every_strategy_finds_every_solution_once() {
 #[test]
 fn each_variable_choice_takes_its_variable() {
     use VariableChoice::*;
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let vars = [(3, 3), (2, 6), (4, 6), (4, 6), (1, 9), (0, 5), (7, 11), (2, 8), (2, 8)]
         .map(|(min, max)| variable(&mut fd, min, max));
     fd.restrict(vars[7], &IntSet::from_values([2, 6, 7, 8]), &mut dog()).unwrap();
@@ -78,7 +78,7 @@ fn each_variable_choice_takes_its_variable() {
 #[test]
 fn each_value_choice_has_its_order() {
     use ValueChoice::*;
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let var = fd.new_int();
     fd.restrict(var, &IntSet::from_values([-9, -8, -7, -1, 9]), &mut dog()).unwrap();
     let mut order = |value, seed| search(&mut fd, &[var], Strategy { value, seed, ..Strategy::default() }).concat();
@@ -92,7 +92,7 @@ fn each_value_choice_has_its_order() {
 
 #[test]
 fn weights_survive_undoing() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let vars: [_; 6] = variables(&mut fd, 0, 1);
     for (a, b) in [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5)] {
         fd.post_int(sum(&[(1, vars[a]), (-1, vars[b])], 0), NotEqual, &mut dog()).unwrap();
@@ -107,7 +107,7 @@ fn weights_survive_undoing() {
 
 #[test]
 fn an_unbounded_variable_cannot_be_labeled() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let var = variable(&mut fd, 0, i64::MAX);
     assert_eq!(labeling(&mut fd, &[var], Strategy::default()).branch(&mut fd, 0), Err(Stop::UnboundedDomain));
 }
@@ -116,7 +116,7 @@ fn an_unbounded_variable_cannot_be_labeled() {
 fn strengthening_all_different_keeps_the_answers_and_their_order() {
     // A permutation in one word and in several, one value too few, and values to spare.
     for (stride, last) in [(1, 5), (40, 5), (1, 4), (1, 6)] {
-        let mut fd = Fd::new();
+        let mut fd = Fd::default();
         let values = IntSet::from_values((0..=last).map(|n| n * stride));
         let vars: [_; 6] = variables(&mut fd, 0, 1000);
         vars.iter().for_each(|&var| fd.restrict(var, &values, &mut dog()).unwrap());

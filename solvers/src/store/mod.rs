@@ -80,7 +80,7 @@ impl Store {
         let needs_bounds = projections == Projections::Posted && !tolerance.is_zero();
         Self {
             watchdog: Watchdog::default(),
-            fd: Fd::new(),
+            fd: Fd::default(),
             tables: tables::Trailed::default(),
             parameters: Parameters::default(),
             projections: if needs_bounds { Projections::Live } else { projections },

@@ -3,9 +3,9 @@
 use dashu_int::IBig;
 use fastrand::Rng;
 
-use super::dog;
+use super::{as_variables, dog};
 use crate::Relation::{self, *};
-use crate::fd::harness::{Check, SPREADS, Strength, global};
+use crate::fd::tests::harness::{Check, SPREADS, Strength, global};
 use crate::fd::{Constraint, Fd, Global, INFINITY, IntLinear, IntOp, IntSet, IntTerm};
 
 const RELATIONS: [Relation; 6] = [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
@@ -26,7 +26,7 @@ fn linear<'a>(
         sets.push(IntSet::range(0, 1));
     }
     let post = move |fd: &mut Fd, terms: &[IntTerm]| {
-        let mut vars = fd.variables_for(terms).unwrap();
+        let mut vars = as_variables(fd, terms);
         let truth = if reified { vars.pop() } else { None };
         let sum = IntLinear { terms: coefficients.iter().cloned().zip(vars).collect(), constant: -target };
         Constraint::linear(sum, relation, truth)
@@ -130,7 +130,7 @@ fn many_differences_on_one_pair() {
     for spread in SPREADS {
         let offsets = [0, 1, -1, 3, -4].map(|n| n * spread.stride);
         let post = |fd: &mut Fd, terms: &[IntTerm]| {
-            let vars = fd.variables_for(terms).unwrap();
+            let vars = as_variables(fd, terms);
             let differs = |offset| Constraint::Linear {
                 sum: super::sum(&[(1, vars[0]), (-1, vars[1])], offset),
                 relation: NotEqual,
@@ -147,7 +147,7 @@ fn many_literals_on_one_variable() {
     for spread in SPREADS {
         let relation = |index: usize| if index.is_multiple_of(3) { NotEqual } else { Equal };
         let post = |fd: &mut Fd, terms: &[IntTerm]| {
-            let vars = fd.variables_for(terms).unwrap();
+            let vars = as_variables(fd, terms);
             let literal = |index: usize| Constraint::Reified {
                 sum: super::sum(&[(1, vars[0])], -spread.at(points[index])),
                 relation: relation(index),
@@ -169,7 +169,7 @@ fn membership() {
         let holed = IntSet::from_ranges([(-INFINITY, spread.at(0)), (spread.at(2), spread.at(3))]);
         for set in [IntSet::empty(), IntSet::all(), spread.range(1, 3), holed] {
             let post = |fd: &mut Fd, terms: &[IntTerm]| Constraint::Member {
-                var: fd.variable_for(terms[0]).unwrap(),
+                var: as_variables(fd, &terms[..1])[0],
                 set: set.clone(),
                 truth: terms[1],
             };

@@ -2,7 +2,7 @@
 
 use super::{dog, sum, variable, variables};
 use crate::Relation::*;
-use crate::fd::harness::{search, settle};
+use crate::fd::tests::harness::{search, settle};
 use crate::fd::{Constraint, Decision, Fd, Global, INFINITY, IntOp, IntSet, IntTerm, IntVar, Test};
 use crate::search::Strategy;
 use crate::{Limit, Origin, Outcome, Stop};
@@ -14,12 +14,12 @@ fn assign(fd: &mut Fd, var: IntVar, value: i64) -> Outcome {
 #[test]
 fn unifying_simplifies_constraints_on_unbounded_variables() {
     for (coefficient, constant, relation) in [(-1, 0, NotEqual), (1, -7, Equal), (-1, 0, Less), (-1, 2, Equal)] {
-        let mut fd = Fd::new();
+        let mut fd = Fd::default();
         let (x, y) = (fd.new_int(), fd.new_int());
         fd.post_int(sum(&[(1, x), (coefficient, y)], constant), relation, &mut dog()).unwrap();
         assert_eq!(fd.unify_ints(x, y, &mut dog()), Err(Stop::Fail));
     }
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let [x, y, z] = variables(&mut fd, 0, 9);
     fd.post_global(Global::all_different([x, y, z].map(IntTerm::Var).into()), &mut dog()).unwrap();
     assert_eq!(fd.unify_ints(x, z, &mut dog()), Err(Stop::Fail));
@@ -29,24 +29,24 @@ fn unifying_simplifies_constraints_on_unbounded_variables() {
 fn creeping_bounds_stall_with_the_culprits() {
     // The last doubles on each round, and would leave the range.
     for (max, factor) in [(1 << 50, 1), (INFINITY, 1), (INFINITY, 2)] {
-        let mut fd = Fd::new();
+        let mut fd = Fd::default();
         let [x, y, a, b] = variables(&mut fd, 0, max);
         fd.post_int(sum(&[(1, a), (-1, b)], 0), Less, &mut dog()).unwrap();
         fd.post_int(sum(&[(factor, x), (-1, y)], 0), Less, &mut dog()).unwrap();
         let mark = fd.mark();
         assert_eq!(fd.post_int(sum(&[(factor, y), (-1, x)], 0), Less, &mut dog()), Ok(()));
-        assert!(fd.is_stalled());
-        let culprits: Vec<_> = fd.stalled_constraints().iter().map(|posted| posted.constraint.variables()).collect();
+        assert!(fd.is_paused());
+        let culprits: Vec<_> = fd.creeping_constraints().iter().map(|posted| posted.constraint.variables()).collect();
         assert_eq!(culprits, [[x, y], [x, y]]);
         fd.undo(mark);
-        assert_eq!((fd.is_stalled(), fd.min(x)), (false, Some(0)));
+        assert_eq!((fd.is_paused(), fd.min(x)), (false, Some(0)));
     }
 }
 
 #[test]
 fn resuming_reaches_the_end_or_a_limit() {
     for (max, end) in [(100_000, Stop::Fail), (1 << 50, Stop::Limit(Limit::Steps))] {
-        let (mut fd, mut watchdog) = (Fd::new(), dog());
+        let (mut fd, mut watchdog) = (Fd::default(), dog());
         watchdog.max_steps = 200_000;
         let [x, y] = variables(&mut fd, 0, max);
         fd.post_int(sum(&[(1, x), (-1, y)], 0), Less, &mut watchdog).unwrap();
@@ -57,7 +57,7 @@ fn resuming_reaches_the_end_or_a_limit() {
 
 #[test]
 fn a_common_divisor_that_appears_later_ends_the_creeping() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let ([x, y], z) = (variables(&mut fd, 0, 1 << 50), variable(&mut fd, 0, 1));
     fd.post_int(sum(&[(2, x), (-2, y), (1, z)], 0), Equal, &mut dog()).unwrap();
     let outcome = assign(&mut fd, z, 1);
@@ -66,7 +66,7 @@ fn a_common_divisor_that_appears_later_ends_the_creeping() {
 
 #[test]
 fn a_product_out_of_range_is_an_error() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let (x, y) = (IntTerm::Var(variable(&mut fd, 2_999_999_999, 3_000_000_000)), IntTerm::Var(fd.new_int()));
     let outcome = fd.post_arithmetic(IntOp::Times, x, x, y, &mut dog());
     assert_eq!(settle(&mut fd, outcome), Err(Stop::OutOfRange));
@@ -74,7 +74,7 @@ fn a_product_out_of_range_is_an_error() {
 
 #[test]
 fn a_bound_beyond_the_range_stays_pending() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let x = fd.new_int();
     fd.post_int(sum(&[(1, x)], i64::MIN), LessOrEqual, &mut dog()).unwrap();
     assert_eq!((fd.max(x), fd.degree(x)), (None, 1));
@@ -84,7 +84,7 @@ fn a_bound_beyond_the_range_stays_pending() {
 
 #[test]
 fn reports_follow_unification_and_undoing() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let [x, y, z] = variables(&mut fd, 0, 9);
     fd.post_int(sum(&[(1, x), (-1, z)], 0), NotEqual, &mut dog()).unwrap();
     fd.watch(y);
@@ -106,7 +106,7 @@ fn reports_follow_unification_and_undoing() {
 
 #[test]
 fn listing_gives_what_is_pending_with_its_source() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let [x, y, z, w] = variables(&mut fd, 0, 9);
     fd.post_int(sum(&[(1, x), (1, w)], -18), LessOrEqual, &mut dog()).unwrap();
     fd.set_origin(Origin(7));
@@ -120,7 +120,7 @@ fn listing_gives_what_is_pending_with_its_source() {
 
 #[test]
 fn tracing_names_the_constraint_behind_each_step() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let [x, y, z] = variables(&mut fd, 1, 2);
     for (origin, (a, b)) in [(x, y), (x, z), (y, z)].into_iter().enumerate() {
         fd.set_origin(Origin(origin as u32));
@@ -141,7 +141,7 @@ fn tracing_names_the_constraint_behind_each_step() {
 
 #[test]
 fn settled_constraints_out_of_reach_take_no_room() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let old = variable(&mut fd, 0, 9);
     let mark = fd.mark();
     let [kept, hidden] = variables(&mut fd, 0, 9);
@@ -166,7 +166,7 @@ fn settled_constraints_out_of_reach_take_no_room() {
 
 #[test]
 fn collecting_changes_nothing_even_where_posting_again_would() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let mark = fd.mark();
     let [x, y, z, w] = variables(&mut fd, 0, 9);
     fd.post_int(sum(&[(3, x), (3, y), (3, z), (1, w)], -40), Equal, &mut dog()).unwrap();
@@ -179,7 +179,7 @@ fn collecting_changes_nothing_even_where_posting_again_would() {
 
 #[test]
 fn collecting_repeats_no_constraint() {
-    let mut fd = Fd::new();
+    let mut fd = Fd::default();
     let [x, y, z, w] = variables(&mut fd, 0, 9);
     for (a, b) in [(x, y), (z, w)] {
         fd.post_int(sum(&[(1, a), (-1, b)], 0), Less, &mut dog()).unwrap();
@@ -195,7 +195,7 @@ fn collecting_repeats_no_constraint() {
 fn a_long_sum_takes_linear_work() {
     const LENGTH: usize = 20_000;
     for bounded_first in [true, false] {
-        let (mut fd, mut watchdog) = (Fd::new(), dog());
+        let (mut fd, mut watchdog) = (Fd::default(), dog());
         watchdog.max_steps = 20 * LENGTH as u64;
         let vars: Vec<_> =
             (0..LENGTH).map(|_| if bounded_first { variable(&mut fd, 0, 1) } else { fd.new_int() }).collect();

@@ -44,7 +44,7 @@ impl Store {
             return self.perform_guarded(trigger, argument, action);
         }
         let outcome = action(self, argument);
-        let is_quiet = trigger != Trigger::Reals && !self.fd.is_stalled() && !self.tables.is_cooperating();
+        let is_quiet = trigger != Trigger::Reals && !self.fd.is_paused() && !self.tables.is_cooperating();
         if is_quiet && !self.journal.is_on() {
             return outcome;
         }
@@ -64,7 +64,7 @@ impl Store {
         match self.conclude(trigger, outcome) {
             Err(Stop::OutOfRange) if self.projections != Projections::Off => {
                 self.undo(before);
-                self.fd.retire_hidden();
+                self.fd.drop_hidden();
                 self.pending.skips_projection = true;
                 let outcome = action(self, argument);
                 self.conclude(trigger, outcome)
@@ -91,7 +91,7 @@ impl Store {
     fn settle(&mut self, trigger: Trigger) -> Outcome {
         let mut tightenings_left = self.parameters.most_tightenings;
         loop {
-            if self.fd.is_stalled() {
+            if self.fd.is_paused() {
                 self.converge()?;
             } else if let Some(int) = self.fd.take_changed() {
                 self.follow_int(int)?;

@@ -77,7 +77,7 @@ impl Store {
 
     /// All solutions in ascending order, and how many choices they took.
     fn label(&mut self, vars: &[IntVar]) -> (Vec<Vec<i64>>, usize) {
-        crate::fd::harness::solutions_of(self, vars, Default::default())
+        crate::fd::tests::harness::solutions_of(self, vars, Default::default())
     }
 
     /// The facts of the recorded events of one rule.
