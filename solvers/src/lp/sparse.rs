@@ -63,6 +63,29 @@ impl<T> Lines<T> {
         size_of_val(&self.starts[..]) + size_of_val(&self.entries[..])
     }
 
+    /// Where these lines are among the entries.
+    #[inline]
+    pub(super) fn span(&self, lines: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        self.starts[lines.start]..self.starts[lines.end]
+    }
+
+    pub(super) fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.entries.iter_mut().map(|entry| &mut entry.1)
+    }
+
+    /// Each entry's line.
+    pub(super) fn write_owners(&self, owners: &mut Vec<u32>) {
+        owners.clear();
+        owners.resize(self.entries.len() + 1, 0);
+        self.starts[1..].iter().for_each(|&start| owners[start] += 1);
+        owners.pop();
+        let mut line = 0;
+        for owner in owners {
+            line += *owner;
+            *owner = line;
+        }
+    }
+
     /// Replaces each index by its image, and drops the entries whose image is `NONE`.
     pub(super) fn renumber(&mut self, image: &[u32]) {
         self.entries.iter_mut().for_each(|entry| entry.0 = image[entry.0 as usize]);
@@ -84,12 +107,30 @@ impl<T: Clone + Default> Lines<T> {
     }
 
     pub(super) fn transpose_from(&mut self, other: &Self, count: usize) {
+        self.transpose(|| other.iter(), other.entries.iter(), count);
+    }
+
+    /// Of the chosen lines alone, which are numbered anew.
+    pub(super) fn transpose_lines(&mut self, other: &Self, chosen: &[u32], count: usize) {
+        let lines = || chosen.iter().map(|&line| &other[line as usize]);
+        self.transpose(lines, lines().flatten(), count);
+    }
+
+    #[inline]
+    fn transpose<'a, L: Iterator<Item = &'a [(u32, T)]>>(
+        &mut self,
+        lines: impl Fn() -> L,
+        entries: impl Iterator<Item = &'a (u32, T)>,
+        count: usize,
+    ) where
+        T: 'a,
+    {
         self.starts.clear();
         self.starts.resize(count + 2, 0);
-        other.entries.iter().for_each(|entry| self.starts[entry.0 as usize + 2] += 1);
+        entries.for_each(|entry| self.starts[entry.0 as usize + 2] += 1);
         (2..count + 2).for_each(|line| self.starts[line] += self.starts[line - 1]);
-        self.entries.resize(other.entries.len(), Default::default());
-        for (line, entries) in other.iter().enumerate() {
+        self.entries.resize(self.starts[count + 1], Default::default());
+        for (line, entries) in lines().enumerate() {
             for (index, value) in entries {
                 let next = &mut self.starts[*index as usize + 1];
                 self.entries[*next] = (line as u32, value.clone());
@@ -184,6 +225,12 @@ impl Scattered {
         Self { values: vec![0.0; length], places: Vec::new() }
     }
 
+    pub fn copy_from(&mut self, other: &Self) {
+        self.clear();
+        self.places.clone_from(&other.places);
+        other.iter().for_each(|(place, value)| self.values[place] = value);
+    }
+
     /// Makes it zero.
     pub fn reset(&mut self, length: usize) {
         self.clear();
@@ -235,6 +282,20 @@ impl Scattered {
     #[inline]
     pub fn add_line(&mut self, line: &[(u32, f64)], factor: f64) {
         line.iter().for_each(|&(place, value)| self.add(place as usize, value * factor));
+    }
+
+    /// Takes a value for each place, but zero for one that is no larger than `tiny`. It has no branch.
+    #[inline]
+    pub fn fill(&mut self, tiny: f64, values: impl Iterator<Item = f64>) {
+        self.places.resize(self.values.len(), 0);
+        let (places, mut count) = (&mut self.places[..], 0);
+        for (place, (own, value)) in self.values.iter_mut().zip(values).enumerate() {
+            let is_kept = value.abs() > tiny;
+            *own = f64::from_bits(value.to_bits() & u64::from(is_kept).wrapping_neg());
+            places[count] = place as u32;
+            count += usize::from(is_kept);
+        }
+        self.places.truncate(count);
     }
 
     /// Hands over each entry, and leaves zero.

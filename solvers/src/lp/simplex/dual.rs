@@ -5,7 +5,7 @@
 
 use super::ratio::RatioTest;
 use super::state::{FALL, RISE, Stale, State};
-use super::{Allowance, Status};
+use super::{Meter, Status};
 use crate::Outcome;
 use crate::lp::sparse::{Interval, dot};
 
@@ -73,7 +73,7 @@ impl Dual {
     }
 
     /// Minimises the dual infeasibilities, by solving the program with small boxes for its bounds.
-    pub fn first_phase(&mut self, state: &mut State, allowance: &mut Allowance) -> Outcome {
+    pub fn first_phase(&mut self, state: &mut State, meter: &mut Meter) -> Outcome {
         let boxed = |bounds: &Interval| match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
             (false, false) => Interval::new(-1000.0, 1000.0),
             (false, true) => Interval::new(-1.0, 0.0),
@@ -83,6 +83,8 @@ impl Dual {
         let boxes = state.bounds.iter().map(boxed).collect();
         let bounds = std::mem::replace(&mut state.bounds, boxes);
         let settle = |state: &mut State| {
+            state.matrix.close_all();
+            state.compute_dual();
             for variable in 0..state.variables() {
                 if state.now.is_non_basic[variable] {
                     state.rest(variable, state.now.reduced_costs[variable] < 0.0);
@@ -92,18 +94,18 @@ impl Dual {
             state.refresh();
         };
         settle(state);
-        let outcome = self.run(state, f64::INFINITY, allowance);
+        let outcome = self.run(state, f64::INFINITY, meter);
         state.bounds = bounds;
         settle(state);
         outcome.map(drop)
     }
 
     /// `Optimal` is for the shifted costs. `Cutoff` is for the true ones.
-    pub fn run(&mut self, state: &mut State, cutoff: f64, allowance: &mut Allowance) -> Outcome<Status> {
+    pub fn run(&mut self, state: &mut State, cutoff: f64, meter: &mut Meter) -> Outcome<Status> {
         let (mut stalls, mut patience) = (0, state.parameters.stall_limit);
         let mut next_cutoff_test = state.iterations;
         loop {
-            state.stale.factor |= allowance.is_due_for_factorising(state);
+            state.stale.factor |= meter.is_due_for_factorising(state);
             state.refresh();
             if state.stale.signs {
                 shift_to_feasibility(state);
@@ -114,7 +116,7 @@ impl Dual {
                 }
                 next_cutoff_test = state.iterations + 10;
             }
-            match self.step(state, allowance)? {
+            match self.step(state, meter)? {
                 Step::Ended(status) => return Ok(status),
                 Step::Moved => stalls -= stalls.min(2),
                 Step::Degenerate => stalls += 1,
@@ -126,9 +128,9 @@ impl Dual {
         }
     }
 
-    fn step(&mut self, state: &mut State, allowance: &mut Allowance) -> Outcome<Step> {
+    fn step(&mut self, state: &mut State, meter: &mut Meter) -> Outcome<Step> {
         let Some(index) = leaving_slot(state) else { return Ok(Step::Ended(Status::Optimal)) };
-        if !allowance.spend(state)? {
+        if !meter.spend(state)? {
             return Ok(Step::Ended(Status::Unfinished));
         }
         state.compute_pivot_row();
@@ -142,8 +144,10 @@ impl Dual {
                 (1e-11..least_pivot).contains(&entry.abs())
                     && entry.abs() * state.bounds[variable as usize].width() > 0.01 * (slot.value - bound).abs()
             };
-            let error = (slot.value + dot(&state.pivot_row, &state.now.values)).abs();
-            if !is_fresh && (error > 0.01 * (slot.value - bound).abs() || state.pivot_row.iter().any(is_doubtful)) {
+            if state.drift > 50 && !state.pivot_row.iter().any(is_doubtful) {
+                state.stale.primal = true;
+                return Ok(Step::Moved);
+            } else if !is_fresh && state.pivot_row.iter().any(is_doubtful) {
                 state.stale = Stale::ALL;
                 return Ok(Step::Moved);
             }
@@ -153,7 +157,7 @@ impl Dual {
             {
                 // Among values so large, the violation is only rounding.
                 state.now.slots[index].value = bound;
-                return Ok(if allowance.tolerates_trouble() { Step::Moved } else { Step::Ended(Status::Unfinished) });
+                return Ok(if meter.tolerates_trouble() { Step::Moved } else { Step::Ended(Status::Unfinished) });
             }
             self.blocked = (slot.variable as usize, high);
             return Ok(Step::Ended(Status::Infeasible));
@@ -164,7 +168,7 @@ impl Dual {
                 // Other rows go first; by then the basis may be better.
                 state.now.slots[index].weight *= 1e6;
                 state.parameters.pivot_threshold = 0.5;
-                return Ok(if allowance.tolerates_trouble() { Step::Moved } else { Step::Ended(Status::Unfinished) });
+                return Ok(if meter.tolerates_trouble() { Step::Moved } else { Step::Ended(Status::Unfinished) });
             }
             state.stale = Stale::ALL;
             return Ok(Step::Moved);

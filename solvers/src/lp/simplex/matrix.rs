@@ -2,8 +2,8 @@
 //!
 //! Each row has a logical variable, numbered after the columns, which is minus its activity: `A x + s = 0`.
 
-use super::factor::TINY;
-use crate::lp::sparse::{Lines, Scattered, dot, retain_marked};
+use super::triangle::TINY;
+use crate::lp::sparse::{Lines, Scattered, retain_marked};
 
 /// More passes of geometric scaling change little.
 const SCALING_PASSES: usize = 4;
@@ -19,6 +19,12 @@ pub(super) struct Matrix {
     is_stale: bool,
     /// By variable: the caller's value over the one inside. A power of two, and negative for a logical variable.
     units: Vec<f64>,
+    /// The columns that are priced, which include all that are not fixed, and the rows with their places in that list.
+    open: Vec<u32>,
+    is_open: Vec<bool>,
+    open_rows: Lines<f64>,
+    /// How many times they have been chosen.
+    openings: u64,
     /// Zero between uses.
     sums: Vec<f64>,
     sparse_sums: Scattered,
@@ -77,6 +83,7 @@ impl Matrix {
 
     pub fn refresh(&mut self) {
         if std::mem::take(&mut self.is_stale) {
+            self.close_all();
             self.columns.transpose_from(&self.rows, self.width);
             (0..self.rows.len() as u32).for_each(|row| self.columns.push([(row, 1.0)]));
         }
@@ -111,40 +118,71 @@ impl Matrix {
         self.rows.entries().len()
     }
 
-    /// PRICE: the combination of the rows, at the variables that are `wanted`. Returns the number of operations.
-    pub fn combine(&mut self, multipliers: &Scattered, wanted: &[bool], result: &mut Vec<(u32, f64)>) -> usize {
+    pub fn openings(&self) -> u64 {
+        self.openings
+    }
+
+    /// How many columns are priced, unless they must be chosen anew.
+    pub fn open_columns(&self) -> Option<usize> {
+        (self.open_rows.len() == self.rows.len() && !self.is_open.is_empty()).then_some(self.open.len())
+    }
+
+    /// Notes that the column must be priced from now on.
+    pub fn reopen(&mut self, column: usize) {
+        if self.is_open.get(column) == Some(&false) {
+            self.close_all();
+        }
+    }
+
+    pub fn close_all(&mut self) {
+        self.is_open.clear();
+    }
+
+    pub fn choose_open(&mut self, is_open: impl Fn(usize) -> bool) {
+        self.is_open.clear();
+        self.is_open.extend((0..self.width).map(is_open));
+        self.open.clear();
+        self.open.extend((0..self.width as u32).filter(|&column| self.is_open[column as usize]));
+        self.open_rows.transpose_lines(&self.columns, &self.open, self.rows.len());
+        self.openings += 1;
+    }
+
+    /// PRICE: the combination of the rows, at the open columns that can move and the logical variables that are not
+    /// basic. Returns the number of operations.
+    pub fn combine(
+        &mut self,
+        multipliers: &Scattered,
+        moves: &[u8],
+        is_non_basic: &[bool],
+        result: &mut Vec<(u32, f64)>,
+    ) -> usize {
         result.clear();
-        let mut operations: usize = multipliers.iter().map(|(row, _)| self.rows[row].len()).sum();
-        if operations * 3 < self.width {
-            multipliers.iter().for_each(|(row, factor)| self.sparse_sums.add_line(&self.rows[row], factor));
-            self.sparse_sums.drain(|column, value| {
-                if wanted[column] && value.abs() > TINY {
-                    result.push((column as u32, value));
+        let (rows, open) = (&self.open_rows, &self.open[..]);
+        let mut operations: usize = multipliers.iter().map(|(row, _)| rows[row].len()).sum();
+        if operations * 3 < open.len() {
+            multipliers.iter().for_each(|(row, factor)| self.sparse_sums.add_line(&rows[row], factor));
+            self.sparse_sums.drain(|place, value| {
+                if moves[open[place] as usize] != 0 && value.abs() > TINY {
+                    result.push((open[place], value));
                 }
             });
             operations *= 3;
         } else {
-            let sums = &mut self.sums[..];
-            if operations * 3 > self.rows.entries().len() * 2 && self.rows.entries().len() > 8 * self.width {
-                for column in (0..self.width).filter(|&column| wanted[column]) {
-                    sums[column] = dot(&self.columns[column], multipliers.values());
-                }
-            } else {
-                for (row, factor) in multipliers.iter() {
-                    self.rows[row].iter().for_each(|&(column, value)| sums[column as usize] += value * factor);
-                }
+            let sums = &mut self.sums[..open.len()];
+            for (row, factor) in multipliers.iter() {
+                rows[row].iter().for_each(|&(place, value)| sums[place as usize] += value * factor);
             }
             // Without a branch, which would be mispredicted half the time.
-            result.resize(self.width, (0, 0.0));
+            result.resize(open.len(), (0, 0.0));
             let mut count = 0;
-            for (column, (sum, &wanted)) in sums.iter_mut().zip(wanted).enumerate() {
-                result[count] = (column as u32, *sum);
-                count += usize::from(wanted & (std::mem::take(sum).abs() > TINY));
+            for (&column, sum) in open.iter().zip(sums) {
+                result[count] = (column, *sum);
+                count += usize::from((moves[column as usize] != 0) & (std::mem::take(sum).abs() > TINY));
             }
             result.truncate(count);
-            operations += self.width;
+            operations += open.len() + 4 * multipliers.count();
         }
-        let logical = multipliers.iter().filter(|&(row, _)| wanted[self.width + row]);
+        let logical = multipliers.iter().filter(|&(row, _)| is_non_basic[self.width + row]);
         result.extend(logical.map(|(row, value)| ((self.width + row) as u32, value)));
         operations + 2 * result.len()
     }

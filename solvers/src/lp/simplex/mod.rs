@@ -13,6 +13,7 @@ mod solve;
 mod state;
 #[cfg(test)]
 mod tests;
+mod triangle;
 
 use super::Parameters;
 use super::sparse::{Interval, Lines, NONE, retain_marked};
@@ -20,7 +21,7 @@ use crate::{Outcome, Watchdog};
 use dual::Dual;
 use matrix::{Matrix, power_of_two_near};
 use primal::Primal;
-use solve::Allowance;
+use solve::Meter;
 use state::{FALL, Iterate, RISE, Stale, State};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +65,7 @@ pub struct Checkpoint {
     iterate: Iterate,
     bounds: Vec<Interval>,
     generation: u64,
+    openings: u64,
     wear: (usize, usize),
     signs_are_stale: bool,
     drift: usize,
@@ -83,7 +85,8 @@ impl Simplex {
     /// A program without costs. A row names a column at most once, and no interval is empty.
     pub fn new(bounds: &[Interval], rows: &Lines<f64>, sides: &[Interval], parameters: &Parameters) -> Self {
         let matrix = Matrix::new(bounds.len(), rows);
-        let state = State { parameters: parameters.clone(), matrix, stale: Stale::ALL, ..State::default() };
+        let state =
+            State { parameters: parameters.clone(), matrix, stale: Stale::ALL, is_cold: true, ..State::default() };
         let mut simplex =
             Self { state, dual: Dual::default(), primal: Primal::default(), cost_unit: 1.0, total_operations: 0 };
         bounds.iter().chain(sides).for_each(|&bounds| simplex.add_variable(bounds));
@@ -151,8 +154,14 @@ impl Simplex {
     pub fn set_bounds(&mut self, column: usize, bounds: Interval) {
         let state = &mut self.state;
         let bounds = bounds.times(1.0 / state.matrix.unit(column));
-        if std::mem::replace(&mut state.bounds[column], bounds) == bounds {
+        let old = std::mem::replace(&mut state.bounds[column], bounds);
+        if old == bounds {
             return;
+        } else if old.is_point() && column < state.matrix.width() {
+            state.matrix.reopen(column);
+            if state.now.is_non_basic[column] && !state.stale.dual {
+                state.now.reduced_costs[column] = state.fresh_reduced_cost(column);
+            }
         }
         if let Some(slot) = state.now.slots.get_mut(state.now.slot_of[column] as usize) {
             slot.bounds = bounds;
@@ -170,28 +179,49 @@ impl Simplex {
 
     /// One cost for each column, and optionally one for each row's activity after them.
     pub fn set_objective(&mut self, costs: &[f64]) {
-        let state = &mut self.state;
-        for (variable, cost) in state.true_costs.iter_mut().enumerate() {
-            *cost = costs.get(variable).map_or(0.0, |cost| cost * state.matrix.unit(variable));
-        }
         // The median, so that a few penalties do not push the other costs below the tolerance.
-        let mut sizes: Vec<f64> = state.true_costs.iter().map(|cost| cost.abs()).filter(|&size| size > 0.0).collect();
+        let sizes = costs.iter().enumerate().map(|(variable, cost)| cost.abs() * self.unit(variable));
+        let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
         let middle = sizes.len() / 2;
         let typical = if sizes.is_empty() { 1.0 } else { *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 };
-        self.cost_unit = power_of_two_near(sizes.iter().fold(typical, |unit, size| unit.max(size * 1e-6)));
-        state.true_costs.iter_mut().for_each(|cost| *cost /= self.cost_unit);
+        let unit = sizes.iter().fold(typical, |unit, size| unit.max(size * 1e-6));
+        self.set_objective_in_units(costs, power_of_two_near(unit));
+    }
+
+    /// The tolerance of a reduced cost is then so many `unit`s for each unit of its variable.
+    pub(super) fn set_objective_in_units(&mut self, costs: &[f64], unit: f64) {
+        let state = &mut self.state;
+        for (variable, cost) in state.true_costs.iter_mut().enumerate() {
+            *cost = costs.get(variable).map_or(0.0, |cost| cost * state.matrix.unit(variable) / unit);
+        }
+        self.cost_unit = unit;
         state.now.cost_error = f64::INFINITY;
         state.restore_costs();
     }
 
     /// Goes on from the current basis. The only error is a limit of the watchdog, and the next solve may still go on.
     pub fn solve(&mut self, budget: Budget, watchdog: &mut Watchdog) -> Outcome<Status> {
-        let mut allowance = Allowance::new(&self.state, budget.iterations, watchdog);
+        let mut meter = Meter::new(&self.state, budget.iterations, watchdog);
         let cutoff = budget.cutoff / self.cost_unit;
-        let status = solve::solve(&mut self.state, &mut self.dual, &mut self.primal, cutoff, &mut allowance);
-        self.total_operations += allowance.operations();
+        let status = solve::solve(&mut self.state, &mut self.dual, &mut self.primal, cutoff, &mut meter);
+        self.total_operations += meter.operations();
         watchdog.allow_bytes(self.bytes())?;
         status
+    }
+
+    /// Goes on from an optimum with tolerances near the rounding error, for a while.
+    pub(super) fn polish(&mut self, watchdog: &mut Watchdog) -> Outcome<Status> {
+        let usual = self.state.parameters.clone();
+        self.state.parameters = Parameters { primal_tolerance: 1e-11, dual_tolerance: 1e-13, ..usual.clone() };
+        self.state.stale = Stale::ALL;
+        let status = self.solve(Budget { iterations: 200, ..Budget::UNLIMITED }, watchdog);
+        self.state.parameters = usual;
+        status
+    }
+
+    /// What the scaling takes for 1 of a column, or of a row numbered after the columns.
+    pub(super) fn unit(&self, variable: usize) -> f64 {
+        self.state.matrix.unit(variable).abs()
     }
 
     /// Before the optimum it is an estimate from below.
@@ -204,13 +234,30 @@ impl Simplex {
         self.state.value(column) * self.state.matrix.unit(column)
     }
 
+    /// Those of all columns.
+    pub fn write_values(&self, values: &mut [f64]) {
+        values.copy_from_slice(&self.state.now.values[..values.len()]);
+        for slot in &self.state.now.slots {
+            values.get_mut(slot.variable as usize).into_iter().for_each(|value| *value = slot.value);
+        }
+        values.iter_mut().enumerate().for_each(|(column, value)| *value *= self.state.matrix.unit(column));
+    }
+
+    /// Of a basic variable: roughly the squared norm of its row of the scaled basis inverse.
+    pub(super) fn weight(&self, variable: usize) -> f64 {
+        self.state.now.slots[self.state.now.slot_of[variable] as usize].weight
+    }
+
     pub fn activity(&self, row: usize) -> f64 {
         self.value(self.columns() + row)
     }
 
     /// The column's cost, less its entries times the duals.
     pub fn reduced_cost(&self, column: usize) -> f64 {
-        self.state.now.reduced_costs[column] * self.cost_unit / self.state.matrix.unit(column)
+        let state = &self.state;
+        let is_kept = column >= self.columns() || !state.bounds[column].is_point() || state.stale.dual;
+        let cost = if is_kept { state.now.reduced_costs[column] } else { state.fresh_reduced_cost(column) };
+        cost * self.cost_unit / state.matrix.unit(column)
     }
 
     /// The rows whose dual is not zero. It is positive for a row that its lower side holds, and negative for the upper.
@@ -218,6 +265,12 @@ impl Simplex {
         self.state.refresh();
         self.state.compute_multipliers(true);
         self.unscaled(&self.state.scratch, self.cost_unit)
+    }
+
+    /// After `Infeasible`: the basic variable that cannot reach its bounds, and whether it is above them.
+    pub(super) fn blocked(&self) -> (usize, bool) {
+        let (variable, is_above) = self.dual.blocked();
+        (variable, is_above == (variable < self.columns()))
     }
 
     /// After `Unbounded`: the column, or the row numbered after the columns, that can move for ever.
@@ -272,6 +325,7 @@ impl Simplex {
     pub fn set_basis(&mut self, basis: &[Position]) {
         let (width, state) = (self.columns(), &mut self.state);
         let old = std::mem::take(&mut state.now.slots);
+        state.is_cold = false;
         for variable in 0..state.variables() {
             match basis.get(variable).copied().unwrap_or(Position::Basic) {
                 Position::Basic => {
@@ -284,11 +338,24 @@ impl Simplex {
         state.stale = Stale::ALL;
     }
 
+    /// The steepest-edge weights of the basic variables, in the order of those.
+    pub(super) fn weights(&self) -> impl Iterator<Item = f64> {
+        let now = &self.state.now;
+        now.slot_of.iter().filter_map(|&slot| Some(now.slots.get(slot as usize)?.weight))
+    }
+
+    /// Just after `set_basis`.
+    pub(super) fn set_weights(&mut self, weights: impl Iterator<Item = f64>) {
+        self.state.now.slots.iter_mut().zip(weights).for_each(|(slot, weight)| slot.weight = weight);
+    }
+
     /// Notes the basis, the values and the bounds. The rows and the objective must be the same when it is restored.
     pub fn save(&mut self, checkpoint: &mut Checkpoint) {
         let state = &mut self.state;
         state.stale.factor |= state.factor.is_worn();
         state.refresh();
+        state.review_open(0.8);
+        checkpoint.openings = state.matrix.openings();
         checkpoint.iterate.copy_from(&state.now);
         checkpoint.bounds.clone_from(&state.bounds);
         (checkpoint.generation, checkpoint.wear) = (state.generation, state.factor.wear());
@@ -301,6 +368,9 @@ impl Simplex {
         state.now.copy_from(&checkpoint.iterate);
         state.bounds.clone_from(&checkpoint.bounds);
         state.operations += state.variables() / 2;
+        if state.matrix.openings() != checkpoint.openings {
+            state.matrix.close_all();
+        }
         if state.generation == checkpoint.generation {
             state.factor.take_back(checkpoint.wear);
             state.moved.clear();

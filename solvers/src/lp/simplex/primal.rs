@@ -6,7 +6,7 @@
 use super::candidates::Candidates;
 use super::dual::jitter;
 use super::state::{RISE, Stale, State};
-use super::{Allowance, Status};
+use super::{Meter, Status};
 use crate::Outcome;
 use crate::lp::Interval;
 
@@ -31,9 +31,9 @@ impl Primal {
         self.unblocked
     }
 
-    pub fn run(&mut self, state: &mut State, allowance: &mut Allowance) -> Outcome<Status> {
+    pub fn run(&mut self, state: &mut State, meter: &mut Meter) -> Outcome<Status> {
         let mut moved_bounds = Vec::new();
-        let outcome = self.iterate(state, allowance, &mut moved_bounds);
+        let outcome = self.iterate(state, meter, &mut moved_bounds);
         for (variable, bounds) in moved_bounds.into_iter().rev() {
             state.bounds[variable] = bounds;
             if state.now.is_non_basic[variable] {
@@ -47,14 +47,14 @@ impl Primal {
     fn iterate(
         &mut self,
         state: &mut State,
-        allowance: &mut Allowance,
+        meter: &mut Meter,
         moved_bounds: &mut Vec<(usize, Interval)>,
     ) -> Outcome<Status> {
         self.weights.clear();
         self.weights.resize(state.variables(), 1.0);
         state.stale.signs = true;
         loop {
-            state.stale.factor |= allowance.is_due_for_factorising(state);
+            state.stale.factor |= meter.is_due_for_factorising(state);
             state.refresh();
             if std::mem::take(&mut state.stale.signs) {
                 self.attractive.rebuild(state.variables(), |variable| merit(state, &self.weights, variable));
@@ -62,9 +62,10 @@ impl Primal {
             let Some(entering) = self.attractive.best(|variable| merit(state, &self.weights, variable)) else {
                 return Ok(Status::Optimal);
             };
-            if !allowance.spend(state)? {
+            if !meter.spend(state)? {
                 return Ok(Status::Unfinished);
             }
+            state.inverse_row.clear();
             state.compute_pivot_column(entering);
             let direction = -state.now.reduced_costs[entering].signum();
             let (blocking, limit) = ratio_test(state, direction);
@@ -88,7 +89,7 @@ impl Primal {
             if !state.is_accurate(index, entry) {
                 if state.factor.updates() > 0 {
                     state.stale = Stale::ALL;
-                } else if allowance.tolerates_trouble() {
+                } else if meter.tolerates_trouble() {
                     self.weights[entering] *= 1e6;
                 } else {
                     return Ok(Status::Unfinished);
@@ -107,6 +108,7 @@ impl Primal {
                 *(if high { &mut state.bounds[leaving].upper } else { &mut state.bounds[leaving].lower }) = bound;
                 step = (slot.value - bound) / entry;
             }
+            state.compute_weight_column();
             state.pivot(index, high, entering, step);
             self.update_weights(state, entering, leaving, entry);
         }

@@ -14,7 +14,7 @@ const OPERATIONS_PER_STEP: usize = 64;
 const MOST_TROUBLE: u32 = 50;
 
 /// What one solve may spend.
-pub(super) struct Allowance<'w> {
+pub(super) struct Meter<'w> {
     watchdog: &'w mut Watchdog,
     last_iteration: u64,
     /// A short solve may be a trial, and factorising would make it costly to take back.
@@ -23,7 +23,7 @@ pub(super) struct Allowance<'w> {
     trouble: u32,
 }
 
-impl<'w> Allowance<'w> {
+impl<'w> Meter<'w> {
     pub fn new(state: &State, iterations: u64, watchdog: &'w mut Watchdog) -> Self {
         // No solve that is getting anywhere needs as many.
         let hopeless = 10_000 + 50 * state.variables() as u64;
@@ -64,9 +64,9 @@ pub(super) fn solve(
     dual: &mut Dual,
     primal: &mut Primal,
     cutoff: f64,
-    allowance: &mut Allowance,
+    meter: &mut Meter,
 ) -> Outcome<Status> {
-    let is_cold = state.iterations == 0;
+    let is_cold = std::mem::take(&mut state.is_cold);
     if state.now.cost_error > state.parameters.dual_tolerance {
         state.restore_costs();
     }
@@ -77,18 +77,21 @@ pub(super) fn solve(
     state.operations += state.matrix.height();
     for turn in 0..MOST_TURNS {
         state.refresh();
+        if turn == 0 && state.iterations >= meter.first_factorising {
+            state.review_open(0.5);
+        }
         let start = state.iterations;
         let is_first = is_cold && turn == 0;
         let status = if !is_first && state.stale.signs && prefers_primal(state) {
-            primal.run(state, allowance)?
+            primal.run(state, meter)?
         } else {
             if is_first {
                 dual::perturb(state);
             }
             if state.stale.signs && dual::flip_to_feasibility(state) && turn == 0 {
-                dual.first_phase(state, allowance)?;
+                dual.first_phase(state, meter)?;
             }
-            dual.run(state, cutoff, allowance)?
+            dual.run(state, cutoff, meter)?
         };
         if status == Status::Optimal {
             if state.now.cost_error > state.parameters.dual_tolerance {
@@ -106,7 +109,7 @@ pub(super) fn solve(
                 continue;
             }
         }
-        allowance.spend(state)?;
+        meter.spend(state)?;
         state.refresh();
         let is_broken = !state.now.objective.is_finite();
         return Ok(if is_broken { Status::Unfinished } else { status });

@@ -86,6 +86,8 @@ pub(super) struct State {
     pub true_costs: Vec<f64>,
     pub now: Iterate,
     pub stale: Stale,
+    /// The basis is the first, made of the logical variables.
+    pub is_cold: bool,
     pub factor: Factor,
     /// How many factorisations there have been.
     pub generation: u64,
@@ -97,6 +99,8 @@ pub(super) struct State {
     pub pivot_row: Vec<(u32, f64)>,
     /// The entering column of the tableau.
     pub pivot_column: Scattered,
+    /// The basis inverse times the leaving row of it.
+    pub weight_column: Scattered,
     /// By row: what moved variables have added to the activities since the basic ones last followed.
     pub moved: Scattered,
     pub scratch: Scattered,
@@ -145,7 +149,7 @@ impl State {
         if self.stale.primal {
             self.compute_primal();
         } else if self.moved.count() > 0 {
-            self.factor.solve(&mut self.moved, false);
+            self.factor.solve(&mut self.moved);
             let tolerance = self.parameters.primal_tolerance;
             self.moved.drain(|index, change| {
                 let slot = &mut self.now.slots[index];
@@ -192,7 +196,9 @@ impl State {
     fn factorise(&mut self) {
         self.matrix.refresh();
         let height = self.matrix.height();
-        for vector in [&mut self.inverse_row, &mut self.pivot_column, &mut self.moved, &mut self.scratch] {
+        for vector in
+            [&mut self.inverse_row, &mut self.pivot_column, &mut self.weight_column, &mut self.moved, &mut self.scratch]
+        {
             vector.reset(height);
         }
         let mut thresholds = Thresholds { relative: self.parameters.pivot_threshold, absolute: 1e-10 };
@@ -237,7 +243,7 @@ impl State {
         for (variable, &value) in self.now.values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
             self.moved.add_line(self.matrix.column(variable), -value);
         }
-        self.factor.solve(&mut self.moved, false);
+        self.factor.solve(&mut self.moved);
         for (slot, &value) in self.now.slots.iter_mut().zip(self.moved.values()) {
             (slot.value, slot.bounds) = (value, self.bounds[slot.variable as usize]);
         }
@@ -310,13 +316,45 @@ impl State {
     }
 
     pub fn compute_pivot_row(&mut self) {
-        self.operations += self.matrix.combine(&self.inverse_row, &self.now.is_non_basic, &mut self.pivot_row);
+        if self.matrix.open_columns().is_none() {
+            self.choose_open();
+        }
+        let Iterate { moves, is_non_basic, .. } = &self.now;
+        self.operations += self.matrix.combine(&self.inverse_row, moves, is_non_basic, &mut self.pivot_row);
     }
 
+    /// Chooses the open columns anew unless more than this share of them still are.
+    pub fn review_open(&mut self, share: f64) {
+        let open = self.bounds[..self.matrix.width()].iter().filter(|bounds| !bounds.is_point()).count();
+        if self.matrix.open_columns().is_none_or(|listed| (open as f64) < share * listed as f64) {
+            self.choose_open();
+        }
+    }
+
+    fn choose_open(&mut self) {
+        self.matrix.choose_open(|column| !self.bounds[column].is_point());
+        self.operations += self.matrix.width() + self.matrix.non_zeros();
+    }
+
+    /// From those of the logical variables. A fixed column's is not kept up to date.
+    pub fn fresh_reduced_cost(&self, column: usize) -> f64 {
+        let (costs, reduced_costs) =
+            (&self.now.costs[self.matrix.width()..], &self.now.reduced_costs[self.matrix.width()..]);
+        let price = |&(row, entry): &(u32, f64)| entry * (costs[row as usize] - reduced_costs[row as usize]);
+        self.now.costs[column] - self.matrix.column(column).iter().map(price).sum::<f64>()
+    }
+
+    /// And the weight column, from the inverse row as it is.
     pub fn compute_pivot_column(&mut self, variable: usize) {
         self.pivot_column.clear();
         self.matrix.column(variable).iter().for_each(|&(row, value)| self.pivot_column.insert(row as usize, value));
-        self.factor.solve(&mut self.pivot_column, true);
+        self.weight_column.copy_from(&self.inverse_row);
+        self.factor.solve_entering(&mut self.pivot_column, &mut self.weight_column);
+    }
+
+    pub fn compute_weight_column(&mut self) {
+        self.weight_column.copy_from(&self.inverse_row);
+        self.factor.solve(&mut self.weight_column);
     }
 
     /// Below this an entry of the tableau may be nothing but the error of the updates.
@@ -345,10 +383,7 @@ impl State {
         (self.now.reduced_costs[entering], self.now.reduced_costs[leaving.variable as usize]) = (0.0, -dual_step);
 
         // Forrest and Goldfarb's update of the steepest-edge weights.
-        self.scratch.clear();
-        self.inverse_row.iter().for_each(|(row, value)| self.scratch.insert(row, value));
-        self.factor.solve(&mut self.scratch, false);
-        let (weight, cross, products) = (leaving.weight / (pivot * pivot), -2.0 / pivot, self.scratch.values());
+        let (weight, cross, products) = (leaving.weight / (pivot * pivot), -2.0 / pivot, self.weight_column.values());
         let tolerance = self.parameters.primal_tolerance;
         for (other, rate) in self.pivot_column.iter() {
             let slot = &mut self.now.slots[other];
