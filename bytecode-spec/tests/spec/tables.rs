@@ -1,6 +1,7 @@
 //! Makes the tables of SPEC.md from those of the crate. `TOY_UPDATE_SPEC=1` writes them into it.
 
-use toy_bytecode::{Argument, INSTRUCTIONS, Primitive, limits};
+use toy_bytecode::labeling::{Setting, ValueChoice, VariableChoice};
+use toy_bytecode::{Argument, Computed, INSTRUCTIONS, Primitive, limits};
 
 use crate::{SPEC, between};
 
@@ -22,9 +23,16 @@ fn primitives() -> String {
     let word = |argument: &Argument| format!("{argument:?}").to_lowercase();
     let rows = Primitive::ALL.iter().map(|it| {
         let arguments: Vec<_> = it.arguments().iter().map(word).collect();
-        [format!("`{}`", it.name()), it.arity().to_string(), arguments.join(" "), it.meaning().into()]
+        let cheap = if it.is_cheap() { "yes" } else { "" };
+        [format!("`{}`", it.name()), it.arity().to_string(), arguments.join(" "), cheap.into(), it.meaning().into()]
     });
-    table(["Name", "Arity", "Arguments", "Meaning"], rows)
+    table(["Name", "Arity", "Arguments", "Cheap", "Meaning"], rows)
+}
+
+macro_rules! codes {
+    ($heading:literal, $codes:ty) => {
+        table(["Code", $heading], <$codes>::ALL.iter().map(|it| [it.code().to_string(), it.meaning().into()]))
+    };
 }
 
 fn limits() -> String {
@@ -40,7 +48,15 @@ fn limits() -> String {
 #[test]
 fn the_tables_are_current() {
     let mut current = SPEC.to_owned();
-    for (name, table) in [("instructions", instructions()), ("primitives", primitives()), ("limits", limits())] {
+    let tables = [
+        ("instructions", instructions()),
+        ("primitives", primitives()),
+        ("variable choices", codes!("Variable choice", VariableChoice)),
+        ("value choices", codes!("Value choice", ValueChoice)),
+        ("settings", codes!("Setting `(Code, X)`", Setting)),
+        ("limits", limits()),
+    ];
+    for (name, table) in tables {
         let (start, end) = (format!("<!-- begin {name} -->\n"), format!("<!-- end {name} -->"));
         current = current.replace(&format!("{start}{}{end}", between(&start, &end)), &format!("{start}{table}{end}"));
     }
@@ -60,4 +76,27 @@ fn no_released_primitive_is_lost() {
         let (name, arity) = line.split_once(' ').unwrap();
         assert_eq!(Primitive::named(name).map(Primitive::arity), Some(arity.parse().unwrap()), "{name}");
     }
+}
+
+#[test]
+fn exactly_the_cheap_primitives_have_values_on_integers() {
+    for primitive in Primitive::ALL {
+        assert_eq!(primitive.on_integers(7, 2).is_some(), primitive.is_cheap(), "{primitive:?}");
+    }
+}
+
+#[test]
+fn cheap_arithmetic_rounds_as_its_meanings_say() {
+    use Primitive::*;
+    let values = |left, right| {
+        [Quotient, Remainder, FloorQuotient, FloorRemainder].map(|it| match it.on_integers(left, right)? {
+            Computed::Integer(value) => Some(value),
+            Computed::Truth(_) => panic!("{it:?} is no comparison"),
+        })
+    };
+    assert_eq!(values(-7, 2), [-3, -1, -4, 1].map(Some));
+    assert_eq!(values(7, -2), [-3, 1, -4, -1].map(Some));
+    assert_eq!(values(-6, -2), [3, 0, 3, 0].map(Some));
+    assert_eq!(values(7, 0), [None; 4]);
+    assert_eq!(values(i64::MIN, -1), [None; 4]);
 }

@@ -1,5 +1,6 @@
 //! Writes the code that posts a model and searches it.
 
+use toy_bytecode::labeling::{KEEP_VARIABLE, SPLIT_UNBOUNDED, Setting};
 use toy_bytecode::{
     Case, Definition, Form, Function, Goal, GoalKind, GoalVariable, Instruction, Label, Pattern, Place, Primitive,
     Register, SymbolId, Value,
@@ -9,7 +10,7 @@ use super::expression::Expression;
 use super::model::{Domain, HOLDS, Model};
 use super::parser::Solve;
 use super::pool::Pool;
-use super::search::{Phase, Plan, SPLIT_UNBOUNDED};
+use super::search::{Phase, Plan};
 use super::{Outcome, Settings, Sort, Translation};
 use crate::Diagnostic;
 use crate::source::{Sources, Span};
@@ -139,8 +140,8 @@ impl Search<'_, '_> {
             Some((objective, maximise)) => {
                 self.prepare(&mut code, self.plan.deciding.iter().chain(&self.plan.completing), self.plan.restarts);
                 let objective = code.look_up(ITEM, TABLE, objective);
-                code.prepend(SETTINGS, &[Value::Integer((*maximise).into()), objective]);
-                code.prepend(SETTINGS, &[Value::Integer(5), Value::Integer(0)]);
+                code.set(if *maximise { Setting::Maximise } else { Setting::Minimise }, objective);
+                code.set(Setting::EveryImprovement, Value::Integer(0));
                 code.label();
             }
             None => {
@@ -234,13 +235,14 @@ impl Search<'_, '_> {
         for phase in phases.rev() {
             let variables = code.pool.variables(&phase.variables);
             code.call(ITEM, Primitive::Unfixed, &[Value::Register(TABLE), variables]);
-            let choices = [phase.variable_choice, phase.value_choice + SPLIT_UNBOUNDED].map(Value::Integer);
+            let flags = SPLIT_UNBOUNDED + if phase.keeps_variable { KEEP_VARIABLE } else { 0 };
+            let choices = [phase.variable_choice.code(), phase.value_choice.code() + flags].map(Value::Integer);
             code.prepend(PHASES, &[choices[0], choices[1], Value::Register(ITEM)]);
         }
         code.add(Instruction::Move { to: SETTINGS, value: NIL });
-        code.prepend(SETTINGS, &[Value::Integer(2), Value::Integer(self.seed.into())]);
+        code.set(Setting::Seed, Value::Integer(self.seed.into()));
         if restarts {
-            code.prepend(SETTINGS, &[Value::Integer(3), Value::Integer(0)]);
+            code.set(Setting::Restarts, Value::Integer(0));
         }
     }
 
@@ -277,6 +279,10 @@ impl<'a> Code<'a> {
 
     fn label(&mut self) {
         self.call(RESULT, Primitive::Label, &Self::labeling());
+    }
+
+    fn set(&mut self, setting: Setting, value: Value) {
+        self.prepend(SETTINGS, &[Value::Integer(setting.code()), value]);
     }
 
     /// Takes a list apart, or fails if it is empty.

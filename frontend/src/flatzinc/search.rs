@@ -1,5 +1,7 @@
 //! Plans the search: the phases that the annotations ask for, and those that fix whatever they leave open.
 
+use toy_bytecode::labeling::{ValueChoice, VariableChoice};
+
 use super::Sort;
 use super::expression::{Annotation, Expression};
 use super::model::Model;
@@ -7,18 +9,17 @@ use super::parser::Solve;
 use crate::limits;
 use crate::problem::{Problem, abridged};
 
-// The codes of `primLabel`.
-const FIRST_FAIL: i64 = 1;
-const DOM_WDEG: i64 = 5;
-const SMALLEST_FIRST: i64 = 0;
-const LARGEST_FIRST: i64 = 1;
-const KEEP_VARIABLE: i64 = 16;
-pub const SPLIT_UNBOUNDED: i64 = 32;
-
 pub struct Phase {
-    pub variable_choice: i64,
-    pub value_choice: i64,
+    pub variable_choice: VariableChoice,
+    pub value_choice: ValueChoice,
+    pub keeps_variable: bool,
     pub variables: Vec<u32>,
+}
+
+impl Phase {
+    fn new(variable_choice: VariableChoice, value_choice: ValueChoice, variables: Vec<u32>) -> Self {
+        Self { variable_choice, value_choice, keeps_variable: false, variables }
+    }
 }
 
 #[derive(Default)]
@@ -34,33 +35,34 @@ pub struct Plan {
     pub warnings: Vec<Problem>,
 }
 
-fn variable_choice(name: &str) -> Option<i64> {
+fn variable_choice(name: &str) -> Option<VariableChoice> {
+    use VariableChoice::*;
     Some(match name {
-        "input_order" => 0,
-        "first_fail" => FIRST_FAIL,
-        "most_constrained" => 2,
-        "smallest" => 3,
-        "largest" => 4,
-        "dom_w_deg" => DOM_WDEG,
-        "max_regret" => 6,
-        "random" | "random_order" => 7,
-        "anti_first_fail" => 8,
-        "occurrence" => 9,
+        "input_order" => Leftmost,
+        "first_fail" => FirstFail,
+        "most_constrained" => MostConstrained,
+        "smallest" => SmallestMin,
+        "largest" => LargestMax,
+        "dom_w_deg" => DomWdeg,
+        "max_regret" => MaxRegret,
+        "random" | "random_order" => Random,
+        "anti_first_fail" => AntiFirstFail,
+        "occurrence" => Occurrence,
         _ => return None,
     })
 }
 
-fn value_choice(name: &str) -> Option<i64> {
+fn value_choice(name: &str) -> Option<ValueChoice> {
+    use ValueChoice::*;
     Some(match name {
-        "indomain" => SMALLEST_FIRST + KEEP_VARIABLE,
-        "indomain_min" | "outdomain_max" => SMALLEST_FIRST,
-        "indomain_max" | "outdomain_min" => LARGEST_FIRST,
-        "indomain_split" => 2,
-        "indomain_reverse_split" => 3,
-        "indomain_median" => 4,
-        "indomain_random" => 5,
-        "indomain_middle" => 6,
-        "indomain_interval" => 7,
+        "indomain" | "indomain_min" | "outdomain_max" => Up,
+        "indomain_max" | "outdomain_min" => Down,
+        "indomain_split" => BisectUp,
+        "indomain_reverse_split" => BisectDown,
+        "indomain_median" => Median,
+        "indomain_random" => Random,
+        "indomain_middle" => Middle,
+        "indomain_interval" => Interval,
         _ => return None,
     })
 }
@@ -92,8 +94,8 @@ impl Plan {
             }
             (plan.deciding, plan.restarts) = (Vec::new(), true);
         }
-        let phase = |variable_choice, variables| Phase { variable_choice, value_choice: SMALLEST_FIRST, variables };
-        let choice = if plan.is_free { DOM_WDEG } else { FIRST_FAIL };
+        let phase = |variable_choice, variables| Phase::new(variable_choice, ValueChoice::Up, variables);
+        let choice = if plan.is_free { VariableChoice::DomWdeg } else { VariableChoice::FirstFail };
         plan.deciding.push(phase(choice, variables));
         if shows_floats && solve.objective.is_none() {
             let steering = claim(&mut model.steering.iter().copied());
@@ -105,8 +107,8 @@ impl Plan {
         if let Some((Expression::Variable(objective, Sort::Int), maximise)) = solve.objective
             && !model.bridged.is_empty()
         {
-            let value_choice = if maximise { LARGEST_FIRST } else { SMALLEST_FIRST };
-            plan.completing.push(Phase { variable_choice: FIRST_FAIL, value_choice, variables: vec![objective] });
+            let value_choice = if maximise { ValueChoice::Down } else { ValueChoice::Up };
+            plan.completing.push(Phase::new(VariableChoice::FirstFail, value_choice, vec![objective]));
         }
         plan.deciding.retain(|phase| !phase.variables.is_empty());
         plan.completing.retain(|phase| !phase.variables.is_empty());
@@ -121,9 +123,10 @@ impl Plan {
             ("int_search" | "bool_search", [variables, variable, value, ..]) => {
                 let variables = variables.items().iter().chain([variables]).filter(|item| !item.is_of(Sort::Float));
                 let variables = variables.filter_map(Expression::position).collect();
-                let variable_choice = self.choice(variable, variable_choice).unwrap_or(FIRST_FAIL);
-                let value_choice = self.choice(value, value_choice).unwrap_or(SMALLEST_FIRST);
-                self.deciding.push(Phase { variable_choice, value_choice, variables });
+                let variable_choice = self.choice(variable, variable_choice).unwrap_or(VariableChoice::FirstFail);
+                let value_choice = self.choice(value, value_choice).unwrap_or(ValueChoice::Up);
+                let keeps_variable = matches!(value, Expression::Annotation(it) if it.name == "indomain");
+                self.deciding.push(Phase { variable_choice, value_choice, keeps_variable, variables });
             }
             ("restart_luby" | "restart_geometric" | "restart_linear" | "restart_constant", _) => self.restarts = true,
             // The simplex needs no search.
@@ -132,7 +135,7 @@ impl Plan {
         }
     }
 
-    fn choice(&mut self, choice: &Expression, code: fn(&str) -> Option<i64>) -> Option<i64> {
+    fn choice<T>(&mut self, choice: &Expression, code: fn(&str) -> Option<T>) -> Option<T> {
         let Expression::Annotation(annotation) = choice else { return None };
         let code = code(annotation.name);
         if code.is_none() {

@@ -161,6 +161,6 @@ impl<'a> Simplifier<'_, 'a> {
     }
 
     pub fn is_cheap(&self, callee: SymbolId) -> bool {
-        self.program.primitive(callee).is_some_and(arithmetic::is_cheap)
+        self.program.primitive(callee).is_some_and(Primitive::is_cheap)
     }
 }
