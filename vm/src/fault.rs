@@ -19,7 +19,7 @@ pub enum FaultKind {
     Host(Box<dyn std::error::Error + Send + Sync>),
 }
 
-/// Why a native operation has no result.
+/// Why an operation has no result.
 #[derive(Debug)]
 pub(crate) enum Halt {
     Stop(Stop),
@@ -33,6 +33,10 @@ impl Halt {
 
     pub fn error(message: impl Into<String>) -> Self {
         Self::Fault(Box::new(Fault { kind: FaultKind::Error, message: message.into(), place: None }))
+    }
+
+    pub fn is_failure(&self) -> bool {
+        matches!(self, Self::Stop(Stop::Fail))
     }
 
     pub fn host(message: String, cause: Box<dyn std::error::Error + Send + Sync>) -> Self {
@@ -72,6 +76,12 @@ impl Halt {
 impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stop(stop)
+    }
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        Halt::from(stop).into_fault(None)
     }
 }
 

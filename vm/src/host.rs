@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use toy_bytecode::SymbolId;
 
-use crate::Term;
+use crate::data::Term;
 use crate::writing::Writes;
 
 #[derive(Clone, Default)]

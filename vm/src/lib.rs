@@ -1,28 +1,37 @@
 //! The narrowing machine of toy.
 //!
-//! Internal to toy: the supported interface is the `toy` crate.
+//! Internal to toy: the supported interface is the `toy` crate. The modules are listed by floor, from the top, and
+//! none imports from a higher one. `docs/architecture.md` says what belongs where.
 
-mod answer;
-mod checkpoint;
 pub mod debug;
-mod deepening;
+mod split;
+
+mod machine;
+
+mod interpreter;
+
+mod operations;
+
+mod state;
+
+mod program;
+
+mod memory;
+
+mod data;
 mod fault;
 mod host;
-mod interpreter;
-mod machine;
-mod memory;
-mod native;
 mod number;
-mod program;
-mod split;
+mod parameters;
 mod writing;
 
-pub use answer::{Answer, Node, Style, Term};
+pub use data::{Answer, Node, Style, Term};
 pub use fault::{Fault, FaultKind};
 pub use host::{Console, Host, HostFunctions};
-pub use machine::{Machine, Options, Statistics, Status, Task};
-pub use native::Optimisation;
+pub use interpreter::Executable;
+pub use machine::{Machine, Options, Status};
 pub use number::Number;
-pub use program::Program;
-pub use split::{Path, Solution};
+pub use operations::Task;
+pub use split::{Optimisation, Path, Solution, SplitMachine};
+pub use state::Statistics;
 pub use writing::{Writes, is_same_file, replace_file};

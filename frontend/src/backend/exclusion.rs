@@ -1,7 +1,7 @@
 //! Finds the choices between rules whose opening comparisons exclude each other, as `fac 0` and `fac N <== N > 0` do.
 //!
 //! Such a choice adds no result, unless a compared value chooses or is unknown, and the machine notices both. So a
-//! disequality need not count it (`vm/src/native/disequality.rs`).
+//! disequality need not count it (`vm/src/operations/evaluation/disequality.rs`).
 
 use toy_bytecode::Primitive;
 

@@ -25,7 +25,7 @@ use crate::{Program, Value};
 #[derive(Clone)]
 pub struct Answer {
     pub(crate) data: toy_vm::Answer,
-    pub(crate) program: Arc<toy_vm::Program>,
+    pub(crate) program: Arc<toy_vm::Executable>,
     style: Style,
     interface: Option<Arc<Interface>>,
 }

@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Number, Program, Query, Result, Value};
 /// A copy of a program with a caller for each function whose rules take fewer arguments than its type.
 #[derive(Debug)]
 pub(crate) struct Saturated {
-    loaded: Arc<toy_vm::Program>,
+    loaded: Arc<toy_vm::Executable>,
     callers: HashMap<SymbolId, SymbolId>,
 }
 

@@ -15,7 +15,7 @@ use crate::{Diagnostic, Error, ErrorKind, Query, Result};
 /// Cheap to clone, and shared by any number of threads.
 #[derive(Clone)]
 pub struct Program {
-    pub(crate) loaded: Arc<toy_vm::Program>,
+    pub(crate) loaded: Arc<toy_vm::Executable>,
     pub(crate) warnings: Arc<[Diagnostic]>,
     pub(crate) functions: Functions,
     pub(crate) derived: Arc<Derived>,
@@ -67,7 +67,7 @@ impl Program {
 
     pub(crate) fn from_module(module: Module) -> Result<Self, String> {
         let verified = toy_bytecode::verify(module).map_err(|error| format!("the module does not verify: {error}"))?;
-        let loaded = Arc::new(toy_vm::Program::load(verified));
+        let loaded = Arc::new(toy_vm::Executable::load(verified));
         Ok(Self {
             loaded,
             warnings: Arc::default(),

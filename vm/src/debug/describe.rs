@@ -8,11 +8,9 @@ use super::instrument::Stop;
 use super::run::{Happening, Run, Subject};
 use super::snapshot::{Hole, Snapshot};
 use super::{Event, EventKind, Fact};
-use crate::answer::residue;
-use crate::{Node, Number, Term};
-
-/// How many ranges of a domain are written out.
-const MOST_RANGES: usize = 12;
+use crate::data::{Node, Term, residue};
+use crate::number::Number;
+use crate::parameters::Parameters;
 
 /// `1..9`, or with holes `{1..3, 7, 9}`.
 pub(super) fn domain(set: &IntSet) -> String {
@@ -23,8 +21,12 @@ pub(super) fn domain(set: &IntSet) -> String {
     match set.ranges() {
         [only] if only.0 != only.1 => range(only),
         all => {
-            let rest = all.last().filter(|_| all.len() > MOST_RANGES).map(|last| format!("… {}", range(last)));
-            format!("{{{}}}", all.iter().take(MOST_RANGES).map(range).chain(rest).collect::<Vec<_>>().join(", "))
+            let rest =
+                all.last().filter(|_| all.len() > Parameters::SHOWN_RANGES).map(|last| format!("… {}", range(last)));
+            format!(
+                "{{{}}}",
+                all.iter().take(Parameters::SHOWN_RANGES).map(range).chain(rest).collect::<Vec<_>>().join(", ")
+            )
         }
     }
 }
@@ -89,8 +91,8 @@ impl Run {
             return goal.text.split_whitespace().collect::<Vec<_>>().join(" ");
         }
         let count = u8::try_from(module.symbol(stop.function).arity).unwrap_or(u8::MAX);
-        let arguments = &self.machine.registers[..count.into()];
-        self.show(&Snapshot::of(&self.machine, Some(Node::Apply(stop.function, count)), arguments))
+        let arguments = &self.control().registers()[..count.into()];
+        self.show(&Snapshot::of(self.terms(), Some(Node::Apply(stop.function, count)), arguments))
     }
 
     pub(super) fn primitive_text(&self, primitive: Primitive, arguments: &Snapshot) -> String {
@@ -107,7 +109,7 @@ impl Run {
             _ => {
                 let mut call = arguments.clone();
                 call.term.0[0] =
-                    Node::Apply(self.machine.program.import(primitive).unwrap_or(SymbolId::TUPLE), parts.len() as u8);
+                    Node::Apply(self.terms().code().import(primitive).unwrap_or(SymbolId::TUPLE), parts.len() as u8);
                 self.show(&call)
             }
         }
@@ -129,8 +131,8 @@ impl Run {
     /// One that no heap variable stands for is called by its number in its solver.
     pub(super) fn unknown(&self, unknown: Unknown) -> String {
         let (same, unnamed) = match unknown {
-            Unknown::Int(int) if (int.0 as usize) < self.machine.store.fd().variable_count() => {
-                (Unknown::Int(self.machine.store.fd().representative(int)), ('I', int.0))
+            Unknown::Int(int) if (int.0 as usize) < self.terms().store().fd().variable_count() => {
+                (Unknown::Int(self.terms().store().fd().representative(int)), ('I', int.0))
             }
             Unknown::Int(int) => (unknown, ('I', int.0)),
             Unknown::Real(real) => (unknown, ('R', real.0)),

@@ -7,8 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use toy_solvers::fd::Pruning;
 use toy_solvers::{RealVar, Unknown};
 
-/// Beyond this many entries of a kind, the oldest are forgotten.
-const MOST_ENTRIES: usize = 1 << 16;
+use crate::parameters::Parameters;
 
 /// Each item with the number of choice points that there were when it came.
 pub(super) struct Log<T>(VecDeque<(usize, T)>);
@@ -23,7 +22,7 @@ impl<T> Log<T> {
     /// Returns the item that it had to forget, if any.
     pub fn push(&mut self, height: usize, item: T) -> Option<T> {
         self.0.push_back((height, item));
-        (self.0.len() > MOST_ENTRIES).then(|| self.0.pop_front())?.map(|entry| entry.1)
+        (self.0.len() > Parameters::HISTORY_ENTRIES).then(|| self.0.pop_front())?.map(|entry| entry.1)
     }
 
     /// The oldest first.
@@ -73,7 +72,7 @@ impl History {
         self.is_fixed.contains(&real)
     }
 
-    /// Whether it is news.
+    /// Whether its value was not yet reported.
     pub fn fix(&mut self, height: usize, real: RealVar) -> bool {
         let is_new = self.is_fixed.insert(real);
         if is_new && let Some(forgotten) = self.fixed.push(height, real) {

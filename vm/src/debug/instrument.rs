@@ -12,16 +12,16 @@ use toy_bytecode::{
 };
 
 use super::Location;
-use crate::program::Program;
-use crate::program::op::Wanted;
+use crate::interpreter::Executable;
+use crate::program::{Code, Wanted};
 
-/// The most variables of one function that are kept.
+/// The most variables of one function that are kept: a bit for each in a `u64`.
 const MOST_NAMES: usize = 64;
 
 /// A program as the stepper runs it.
 pub struct Instrumented {
-    pub(super) original: Arc<Program>,
-    pub(super) program: Arc<Program>,
+    pub(super) original: Arc<Executable>,
+    pub(super) program: Arc<Executable>,
     /// By symbol.
     pub(super) functions: Vec<Layout>,
     files: Vec<File>,
@@ -83,7 +83,7 @@ pub(super) struct Stop {
 impl Instrumented {
     /// `source` gives the text of a file, and `list` that of a function's instructions.
     pub fn new(
-        original: Arc<Program>,
+        original: Arc<Executable>,
         source: impl Fn(u32) -> Option<String>,
         list: impl Fn(&[Instruction]) -> Vec<String>,
     ) -> Result<Self, String> {
@@ -101,8 +101,7 @@ impl Instrumented {
         module.symbols.extend((0..=MOST_NAMES as u16).map(stop_symbol));
         let verified =
             toy_bytecode::verify(module).map_err(|error| format!("cannot step through this program: {error}"))?;
-        let mut program = Program::load(verified);
-        restore_wanted_values(&mut program, old, &functions);
+        let program = Executable::load_revised(verified, |code| restore_wanted_values(code, old, &functions));
         let lines = |text: String| text.lines().map(str::to_owned).collect();
         let files = (0..)
             .zip(&old.files)
@@ -121,7 +120,7 @@ impl Instrumented {
     }
 
     fn part(&self, slot: u32) -> Option<(SymbolId, u32, Part)> {
-        let note = self.program.notes.get(slot as usize)?;
+        let note = self.program.code().notes().get(slot as usize)?;
         let &(instruction, part) =
             self.functions.get(note.function.0 as usize)?.parts.get(note.instruction as usize)?;
         Some((note.function, instruction, part))
@@ -150,7 +149,7 @@ impl Instrumented {
     }
 
     pub(super) fn location(&self, slot: u32) -> Option<Location> {
-        self.program.place(slot).map(|place| self.locate(place))
+        self.program.code().place(slot).map(|place| self.locate(place))
     }
 
     pub(super) fn locate(&self, Place { file, line, column, length }: Place) -> Location {
@@ -159,7 +158,7 @@ impl Instrumented {
 
     /// The source of a slot, as far as it is on one line.
     pub(super) fn quote(&self, slot: u32) -> Option<String> {
-        let place = self.program.place(slot)?;
+        let place = self.program.code().place(slot)?;
         let line = self.files[place.file as usize].lines.as_ref()?.get(place.line as usize - 1)?;
         let text: String = line.chars().skip(place.column.max(1) as usize - 1).take(place.length as usize).collect();
         Some(if text.chars().count() < place.length as usize { text + " …" } else { text })
@@ -210,10 +209,10 @@ fn stop_symbol(arity: u16) -> Symbol {
 }
 
 /// The loader sees what truth value is wanted from the instruction that comes next, which is now always a stop.
-fn restore_wanted_values(program: &mut Program, module: &Module, functions: &[Layout]) {
-    for note in &mut program.notes {
-        let part = functions.get(note.function.0 as usize).and_then(|it| it.parts.get(note.instruction as usize));
-        let Some((&(index, part), function)) = part.zip(module.symbols.get(note.function.0 as usize)) else { continue };
+fn restore_wanted_values(code: &mut Code, module: &Module, functions: &[Layout]) {
+    code.revise_wants(|function, instruction, wants| {
+        let part = functions.get(function.0 as usize).and_then(|it| it.parts.get(instruction as usize));
+        let Some((&(index, part), function)) = part.zip(module.symbols.get(function.0 as usize)) else { return };
         let (code, index) = (function.function().map_or(&[][..], |function| &function.code), index as usize);
         match (part, code.get(index)) {
             (
@@ -223,15 +222,15 @@ fn restore_wanted_values(program: &mut Program, module: &Module, functions: &[La
                     | Instruction::Switch { register, .. },
                 ),
             ) => {
-                note.wanted_operand = Wanted::by(code, index, *register);
+                wants.operand = Wanted::by(code, index, *register);
             }
             (Part::Itself, Some(Instruction::Call { to, .. } | Instruction::Apply { to, .. })) => {
-                note.wanted_result = Wanted::by(code, index + 1, *to);
+                wants.result = Wanted::by(code, index + 1, *to);
             }
-            (Part::KeptCall, _) => note.passes_on = true,
+            (Part::KeptCall, _) => wants.passes_on = true,
             _ => {}
         }
-    }
+    });
 }
 
 /// What holds on every path to an instruction.

@@ -1,11 +1,12 @@
 //! The stepper's side of the machine.
 //!
 //! `instrument` rewrites a module so that the machine stops before each instruction, and `run` drives it from stop to
-//! stop. What happened in between is worked out in `turn` from the instruction, and in `reports` from what the native
+//! stop. What happened in between is worked out in `turn` from the instruction, and in `reports` from what the
 //! operations told the `observer`.
 //!
 //! The interpreter knows nothing of all this, so an ordinary run does not pay for it.
 
+mod depths;
 mod describe;
 mod event;
 mod failure;
@@ -13,7 +14,6 @@ mod history;
 mod instrument;
 mod names;
 mod observer;
-mod replay;
 mod reports;
 mod run;
 mod snapshot;
@@ -23,5 +23,4 @@ mod view;
 
 pub use event::{Call, Event, EventKind, Fact, Location, Tick, Variable, View};
 pub use instrument::Instrumented;
-pub(crate) use observer::{Observer, Sight};
 pub use run::Run;

@@ -6,20 +6,14 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::history::Log;
-use super::snapshot::is_free;
-use crate::machine::Machine;
-use crate::memory::Word;
-
-/// How many terms one search for unnamed variables looks through.
-const MOST_TERMS: usize = 1 << 14;
-/// How deep in lists of lists a variable is still named by its position.
-const MOST_INDICES: usize = 3;
+use crate::memory::{Address, Cell, Head, Heap, Word};
+use crate::parameters::Parameters;
 
 #[derive(Default)]
 pub(super) struct Names {
-    by_address: BTreeMap<usize, Arc<str>>,
-    addresses: HashMap<Arc<str>, usize>,
-    /// The names without a suffix that this branch has used. The collector does not free them: that would confuse.
+    by_address: BTreeMap<Address, Arc<str>>,
+    cells: HashMap<Arc<str>, Cell>,
+    /// The names without a suffix that this branch has used. They are not used again even if their variables are collected.
     taken: HashSet<Arc<str>>,
     taken_log: Log<Arc<str>>,
     /// How many choice points there are.
@@ -30,37 +24,37 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub fn of(&self, variable: Word) -> Option<&Arc<str>> {
+    pub fn of(&self, variable: Cell) -> Option<&Arc<str>> {
         self.by_address.get(&variable.address())
     }
 
     pub fn find(&self, name: &str) -> Option<Word> {
-        self.addresses.get(name).map(|&address| Word::reference(address))
+        self.cells.get(name).map(|cell| cell.word())
     }
 
-    pub fn is_anonymous(&self, variable: Word) -> bool {
+    pub fn is_anonymous(&self, variable: Cell) -> bool {
         self.of(variable).is_none_or(|name| name.strip_prefix('_').is_some_and(|rest| rest.parse::<u64>().is_ok()))
     }
 
     /// `X`, or if that is taken `X_2`, `X_3` and so on.
-    pub fn give(&mut self, variable: Word, wish: &str) {
+    pub fn give(&mut self, variable: Cell, wish: &str) {
         let mut name: Arc<str> = wish.into();
         let mut is_taken = !self.taken.insert(name.clone());
         if !is_taken && let Some(forgotten) = self.taken_log.push(self.height, name.clone()) {
             self.taken.remove(&forgotten);
         }
-        while std::mem::take(&mut is_taken) || self.addresses.contains_key(&name) {
+        while std::mem::take(&mut is_taken) || self.cells.contains_key(&name) {
             let suffix = self.suffixes.entry(wish.into()).or_insert(1);
             *suffix += 1;
             name = format!("{wish}_{suffix}").into();
         }
-        self.addresses.insert(name.clone(), variable.address());
+        self.cells.insert(name.clone(), variable);
         if let Some(old) = self.by_address.insert(variable.address(), name) {
-            self.addresses.remove(&old);
+            self.cells.remove(&old);
         }
     }
 
-    pub fn ensure(&mut self, variable: Word) {
+    pub fn ensure(&mut self, variable: Cell) {
         if self.of(variable).is_none() {
             self.anonymous += 1;
             self.give(variable, &format!("_{}", self.anonymous));
@@ -68,30 +62,25 @@ impl Names {
     }
 
     /// Whether it is anonymous, or one of many that a recursive function has called `X`.
-    pub fn says_little(&self, variable: Word) -> bool {
+    pub fn says_little(&self, variable: Cell) -> bool {
         let is_common = |name: &str| self.suffixes.contains_key(name.rsplit_once('_').map_or(name, |parts| parts.0));
         self.is_anonymous(variable) || self.of(variable).is_some_and(|name| !name.contains('[') && is_common(name))
     }
 
     /// Renames such variables within these values by their positions, as `Rows[2][3]`.
-    pub fn give_by_position(
-        &mut self,
-        machine: &Machine,
-        values: Vec<(String, Word)>,
-        is_settled: impl Fn(Word) -> bool,
-    ) {
-        let mut allowance = MOST_TERMS;
+    pub fn give_by_position(&mut self, heap: &Heap, values: Vec<(String, Word)>, is_settled: impl Fn(Cell) -> bool) {
+        let mut allowance = Parameters::TERMS_SEARCHED_FOR_NAMES;
         let mut unseen: Vec<_> = values.into_iter().rev().map(|(name, word)| (name, word, 0)).collect();
         while let Some((name, word, indices)) = unseen.pop() {
-            let word = machine.heap.follow(word);
-            if is_free(machine, word)
-                && (self.is_anonymous(word) || indices > 0 && self.says_little(word) && !is_settled(word))
+            let word = heap.follow(word);
+            if let Some(variable) = heap.free_variable(word)
+                && (self.is_anonymous(variable) || indices > 0 && self.says_little(variable) && !is_settled(variable))
             {
-                self.give(word, &name);
-            } else if word.has_fields() && indices < MOST_INDICES {
-                let parts: Vec<Word> = match word.is_cons() {
-                    true => machine.heap.items(word).take(allowance).collect(),
-                    false => machine.heap.fields(word).iter().copied().take(allowance).collect(),
+                self.give(variable, &name);
+            } else if word.has_fields() && indices < Parameters::INDICES_IN_A_NAME {
+                let parts: Vec<Word> = match word.head() == Head::CONS {
+                    true => heap.items(word).take(allowance).collect(),
+                    false => heap.fields(word).iter().copied().take(allowance).collect(),
                 };
                 allowance -= parts.len();
                 let open = parts.into_iter().enumerate().rev().filter(|(_, part)| !part.is_atomic());
@@ -105,16 +94,15 @@ impl Names {
     }
 
     /// Goes back to when there were `height` choice points, and the heap ended at `address`.
-    pub fn backtrack(&mut self, height: usize, address: usize) {
+    pub fn backtrack(&mut self, height: usize, address: Address) {
         self.taken_log.backtrack(height).for_each(|name| _ = self.taken.remove(&name));
         for name in self.by_address.split_off(&address).into_values() {
-            self.addresses.remove(&name);
+            self.cells.remove(&name);
         }
     }
 
-    pub fn relocate(&mut self, moved: impl Fn(usize) -> Option<usize>) {
-        let old = std::mem::take(&mut self.by_address);
-        self.by_address = old.into_iter().filter_map(|(address, name)| Some((moved(address)?, name))).collect();
-        self.addresses = self.by_address.iter().map(|(&address, name)| (name.clone(), address)).collect();
+    pub fn relocate(&mut self, moved: impl Fn(Cell) -> Option<Cell>) {
+        self.cells.retain(|_, cell| moved(*cell).map(|moved| *cell = moved).is_some());
+        self.by_address = self.cells.iter().map(|(name, cell)| (cell.address(), name.clone())).collect();
     }
 }

@@ -1,19 +1,16 @@
-//! Works out what a native operation did, from its reports and the solvers'.
+//! Works out what an operation did, from its reports and the solvers'.
 
 use toy_bytecode::Primitive;
 use toy_solvers::{Residual, Rule, Unknown};
 
 use super::EventKind::{self, *};
-use super::observer::{Report, Sight};
+use super::observer::Report;
 use super::run::{Choice, Run, Subject};
 use super::snapshot::Snapshot;
-use super::turn::NEARBY_FRAMES;
 use crate::interpreter::Exit;
-use crate::memory::Word;
-use crate::native::{Native, Pending, Sort};
-
-/// How many of the newest solver variables are checked for having become known.
-const WATCHED_UNKNOWNS: usize = 512;
+use crate::memory::{Cell, Sort, Word};
+use crate::parameters::Parameters;
+use crate::state::{Observation, Pending, Resume};
 
 /// The four cases of the rule Submit Constraints.
 const TO_M: &str = "SC(i)";
@@ -21,59 +18,62 @@ const TO_H: &str = "SC(ii)";
 const TO_FD: &str = "SC(iii)";
 const TO_R: &str = "SC(iv)";
 
-/// The state of things before a native operation.
-pub(super) struct NativeTurn {
-    pub native: Option<Native>,
+/// The state of things before an operation.
+pub(super) struct OperationTurn {
+    resumed: Option<Resume>,
     is_retry: bool,
     choices_made: u64,
     effects: u64,
 }
 
 impl Run {
-    pub(super) fn before_native(&mut self, exit: Exit, is_retry: bool) -> NativeTurn {
-        let frame = self.machine.continuation;
-        let native = Native::of(frame).filter(|_| matches!(exit, Exit::Native(_)));
-        // The frame of the function that a native operation serves is counted already, unless it is the library's.
-        let is_counted =
-            native.is_some() && self.program.is_own(self.machine.heap[frame.address() + 1].as_index() as u32);
-        self.depth = self.depths.measure(&self.machine, &self.program) + u32::from(!is_counted);
-        NativeTurn { native, is_retry, choices_made: self.machine.choices_made, effects: self.machine.effects }
+    pub(super) fn before_operation(&mut self, exit: Exit, is_retry: bool) -> OperationTurn {
+        let frame = self.control().continuation();
+        let resumed = Resume::of(self.heap(), frame).filter(|_| matches!(exit, Exit::Resume(_)));
+        // The frame of the function that an operation serves is counted already, unless it is the library's.
+        let is_counted = resumed.is_some() && self.program.is_own(self.heap().slot_of(frame));
+        self.depth = self.measure_depth() + u32::from(!is_counted);
+        OperationTurn {
+            resumed,
+            is_retry,
+            choices_made: self.control().counts().choices,
+            effects: self.terms().effects(),
+        }
     }
 
-    pub(super) fn after_native(&mut self, turn: &NativeTurn, result: Option<Word>, has_failed: bool) {
-        self.machine.report_solvers();
-        let reports = self.machine.observer.as_mut().map(|it| std::mem::take(&mut it.reports)).unwrap_or_default();
-        let height = self.machine.heap.choices.len();
-        let old = height.saturating_sub((self.machine.choices_made - turn.choices_made) as usize);
+    pub(super) fn after_operation(&mut self, turn: &OperationTurn, result: Option<Word>, has_failed: bool) {
+        let reports = self.reports.take(self.machine.state_mut().terms.store_mut().take_events());
+        let height = self.heap().choices().len();
+        let old = height.saturating_sub((self.control().counts().choices - turn.choices_made) as usize);
         if old < self.choices.len() {
             self.choices.truncate(old);
             self.history.cut(old);
             self.names.cut(old);
         }
-        self.slot = self.blame(NEARBY_FRAMES);
+        self.slot = self.blame(Parameters::NEARBY_FRAMES);
 
         // Each decision but one that is retried leaves a choice point, after any others of the turn.
-        let mut is_retried = turn.is_retry && turn.native == Some(Native::Relabel);
-        let decisions = reports.iter().filter(|it| matches!(it, Report::Machine(Sight::Decide(_), ..))).count();
+        let mut is_retried = turn.is_retry && matches!(turn.resumed, Some(Resume::Relabel { .. }));
+        let decisions = reports.iter().filter(|it| matches!(it, Report::Machine(Observation::Decide(_), ..))).count();
         self.height = height.saturating_sub(decisions.saturating_sub(usize::from(is_retried))).max(self.choices.len());
         self.names.height = self.height;
         self.name_solver_variables(&reports);
-        let mut choice = self.begin_native_choice(turn, &reports);
+        let mut choice = self.begin_choice(turn, &reports);
 
         let (mut is_narrowing, mut last) = (false, None);
         let mut reports = reports.into_iter();
         while let Some(report) = reports.next() {
-            let (sight, term, constraints) = match report {
+            let (observation, term, constraints) = match report {
                 Report::Solvers(event) => {
                     self.solver_event(event);
                     continue;
                 }
-                Report::Machine(sight, term, constraints) => (sight, term, constraints),
+                Report::Machine(observation, term, constraints) => (observation, term, constraints),
             };
             let (parent, queued) = (self.branch, self.queue.len());
-            match (sight, term.clone()) {
-                (Sight::Narrowing, _) => is_narrowing = true,
-                (Sight::Decide(decision), _) => {
+            match (observation, term.clone()) {
+                (Observation::Narrowing, _) => is_narrowing = true,
+                (Observation::Decide(decision), _) => {
                     self.height += usize::from(!is_retried);
                     self.happen(Choose, "FS", Subject::Decision(decision));
                     self.open_branch();
@@ -81,22 +81,22 @@ impl Run {
                         self.note_choice(parent);
                     }
                 }
-                (Sight::Improve(bound), _) => drop(self.happen(Post, TO_FD, Subject::Decision(bound))),
-                (Sight::Bind(..), Some(term)) if std::mem::take(&mut is_narrowing) => {
+                (Observation::Improve(bound), _) => drop(self.happen(Post, TO_FD, Subject::Decision(bound))),
+                (Observation::Bind(..), Some(term)) if std::mem::take(&mut is_narrowing) => {
                     self.term_event(Narrow, "SP", term)
                 }
-                (Sight::Primitive(primitive, _), Some(arguments)) => {
+                (Observation::Primitive(primitive, _), Some(arguments)) => {
                     // It has posted if the solvers count more constraints, and nothing else claims the last of them.
                     let claimed = reports.as_slice().iter().rev().find_map(|report| match report {
-                        Report::Machine(Sight::Post(..) | Sight::Bind(..), _, count) => Some(count + 1),
+                        Report::Machine(Observation::Post(..) | Observation::Bind(..), _, count) => Some(count + 1),
                         _ => None,
                     });
-                    if self.machine.store.statistics().constraints > claimed.unwrap_or(constraints) {
+                    if self.terms().store().statistics().constraints > claimed.unwrap_or(constraints) {
                         self.primitive_event(primitive, arguments, result);
                     }
                 }
                 (_, Some(term)) => {
-                    if let Some((kind, rule)) = event_of(sight, &term) {
+                    if let Some((kind, rule)) = event_of(observation, &term) {
                         self.term_event(kind, rule, term);
                     }
                 }
@@ -105,10 +105,10 @@ impl Run {
             if self.queue.len() > queued
                 && let Some(rule) = choice.take()
             {
-                self.end_native_choice(rule, parent);
+                self.end_choice(rule, parent);
             }
-            if !matches!(sight, Sight::Enter(..) | Sight::Start(_)) {
-                last = Some((sight, term));
+            if !matches!(observation, Observation::Enter(..) | Observation::Start(_)) {
+                last = Some((observation, term));
             }
         }
         if let Some(rule) = choice {
@@ -117,43 +117,43 @@ impl Run {
                 rule,
                 Subject::Text(if turn.is_retry { "the next case" } else { "the first case" }.into()),
             );
-            self.end_native_choice(rule, self.branch);
+            self.end_choice(rule, self.branch);
         }
         self.fill_choices(height);
         if has_failed {
-            self.native_failed(turn, last);
-        } else if self.machine.effects != turn.effects || decisions > 0 {
+            self.operation_failed(turn.resumed, last);
+        } else if self.terms().effects() != turn.effects || decisions > 0 {
             self.report_known_reals();
         }
     }
 
     /// The rule by which the turn chooses, other than by labeling. Its first event will stand for that choice.
-    fn begin_native_choice(&mut self, turn: &NativeTurn, reports: &[Report]) -> Option<&'static str> {
-        let made = self.machine.heap.choices[self.choices.len()..self.height].last();
-        let native = made.and_then(|choice| Native::of(choice.alternative));
-        let rule = |native, is_retry| {
-            Some(match (native, is_retry) {
-                (Native::Narrow, _) => "SP",
-                (Native::Differ, _) => "H7",
-                (Native::OtherConstructor, _) => "H12",
-                (Native::Settle, false) => "H1",
-                (Native::Settle, true) => "H2",
-                (Native::Unbridge, false) => "M1",
-                (Native::Unbridge, true) => "M2",
-                (Native::Assume, _) => "PC",
+    fn begin_choice(&mut self, turn: &OperationTurn, reports: &[Report]) -> Option<&'static str> {
+        let made = self.heap().choices()[self.choices.len()..self.height].last().copied();
+        let alternative = made.and_then(|choice| Resume::of(self.heap(), choice.alternative));
+        let rule = |resume, is_retry| {
+            Some(match (resume, is_retry) {
+                (Resume::Narrow { .. }, _) => "SP",
+                (Resume::DifferLater { .. }, _) => "H7",
+                (Resume::OtherConstructor { .. }, _) => "H12",
+                (Resume::CompareFalse { .. }, false) => "H1",
+                (Resume::CompareFalse { .. }, true) => "H2",
+                (Resume::Deny { is_bridge: true, .. }, false) => "M1",
+                (Resume::Deny { is_bridge: true, .. }, true) => "M2",
+                (Resume::Deny { .. }, _) => "PC",
                 _ => return None,
             })
         };
-        let retried = turn.native.filter(|_| turn.is_retry).and_then(|native| rule(native, true));
+        let retried = turn.resumed.filter(|_| turn.is_retry).and_then(|resumed| rule(resumed, true));
         // A disequality first evaluates a pair on trial, and most trials are cut at once.
-        let is_trial = native == Some(Native::Differ)
-            && reports.iter().all(|it| matches!(it, Report::Machine(Sight::Primitive(..), ..)));
-        let chosen = retried.or_else(|| rule(native.filter(|_| !is_trial)?, false));
+        let is_trial = matches!(alternative, Some(Resume::DifferLater { .. }))
+            && reports.iter().all(|it| matches!(it, Report::Machine(Observation::Primitive(..), ..)));
+        let chosen = retried.or_else(|| rule(alternative.filter(|_| !is_trial)?, false));
         self.fill_choices(self.height - usize::from(chosen.is_some() && made.is_some()));
         chosen
     }
 
-    fn end_native_choice(&mut self, rule: &'static str, parent: u64) {
+    fn end_choice(&mut self, rule: &'static str, parent: u64) {
         if let Some(event) = self.queue.back_mut().filter(|event| event.kind == Bind) {
             (event.kind, event.rule) = (Choose, rule);
         }
@@ -165,12 +165,15 @@ impl Run {
 
     /// Accounts for choice points that open no branch.
     fn fill_choices(&mut self, height: usize) {
-        for choice in self.machine.heap.choices.iter().take(height).skip(self.choices.len()) {
-            let taken = match Native::of(choice.alternative) {
-                Some(Native::Unfence) => "within `once` or `fails`",
-                Some(Native::Gathered) => "within `collect`",
-                Some(Native::Optimised | Native::Descended | Native::StepAside) => "within an optimisation",
-                Some(Native::Deepen) => "within a round of deepening",
+        let heap = self.machine.state().terms.heap();
+        for choice in heap.choices().iter().take(height).skip(self.choices.len()) {
+            let taken = match Resume::of(heap, choice.alternative) {
+                Some(Resume::OnceFailed | Resume::Failed) => "within `once` or `fails`",
+                Some(Resume::Gathered) => "within `collect`",
+                Some(Resume::Root { .. } | Resume::Optimised { .. } | Resume::StepAside { .. }) => {
+                    "within an optimisation"
+                }
+                Some(Resume::Deepen) => "within a round of deepening",
                 _ => "within a comparison of terms",
             };
             self.choices.push(Choice { parent: self.branch, taken: taken.into(), slot: self.slot });
@@ -181,11 +184,11 @@ impl Run {
         let mut has_searched = false;
         for report in reports {
             match *report {
-                Report::Machine(Sight::Start(goal), ..) => {
+                Report::Machine(Observation::Start(goal), ..) => {
                     self.goal = goal;
                     self.name_by_position();
                 }
-                Report::Machine(Sight::Enter(variable, unknown), ..) => {
+                Report::Machine(Observation::Enter(variable, unknown), ..) => {
                     if self.names.says_little(variable) && !std::mem::replace(&mut has_searched, true) {
                         self.name_by_position();
                     }
@@ -201,24 +204,25 @@ impl Run {
 
     fn name_by_position(&mut self) {
         let mut calls: Vec<_> =
-            self.activations().take(NEARBY_FRAMES).filter(|it| self.program.is_own(it.slot)).collect();
+            self.activations().take(Parameters::NEARBY_FRAMES).filter(|it| self.program.is_own(it.slot)).collect();
         calls.reverse();
         let values = self.goal_variables().chain(calls.into_iter().flat_map(|call| call.variables));
         let values = values.map(|(name, word)| (name.to_owned(), word)).collect();
+        let heap = self.machine.state().terms.heap();
         let is_settled =
-            |variable| self.machine.solver_of(variable).is_some_and(|it| self.history.names.contains_key(&it));
-        self.names.give_by_position(&self.machine, values, is_settled);
+            |variable: Cell| heap.solver_of(variable).is_some_and(|it| self.history.names.contains_key(&it));
+        self.names.give_by_position(heap, values, is_settled);
     }
 
     fn primitive_event(&mut self, primitive: Primitive, arguments: Snapshot, result: Option<Word>) {
         arguments.variables().for_each(|variable| self.names.ensure(variable));
-        let is_real = |variable| matches!(self.machine.solver_of(variable), Some(Unknown::Real(_)));
+        let is_real = |variable| matches!(self.heap().solver_of(variable), Some(Unknown::Real(_)));
         let rule = match primitive {
             Primitive::Bridge | Primitive::Antibridge | Primitive::ToReal => TO_M,
             _ if arguments.variables().any(is_real) => TO_R,
             _ => TO_FD,
         };
-        let subject = match result.filter(|result| result.is_reference()).and_then(|result| self.names.of(result)) {
+        let subject = match result.and_then(Word::as_cell).and_then(|result| self.names.of(result)) {
             Some(result) => Subject::Text(format!("{result} == {}", self.primitive_text(primitive, &arguments))),
             None => Subject::Primitive(primitive, arguments),
         };
@@ -250,9 +254,9 @@ impl Run {
     }
 
     fn report_known_reals(&mut self) {
-        let newest = self.history.unknowns.items().rev().take(WATCHED_UNKNOWNS);
+        let newest = self.history.unknowns.items().rev().take(Parameters::WATCHED_UNKNOWNS);
         let known = newest.filter_map(|&unknown| match unknown {
-            Unknown::Real(real) => Some((real, self.machine.store.real_value(real)?)),
+            Unknown::Real(real) => Some((real, self.terms().store().real_value(real)?)),
             Unknown::Int(_) => None,
         });
         for (real, value) in known.collect::<Vec<_>>().into_iter().rev() {
@@ -284,17 +288,17 @@ impl Run {
     }
 }
 
-fn event_of(sight: Sight, term: &Snapshot) -> Option<(EventKind, &'static str)> {
-    Some(match sight {
-        Sight::Bind(..) => (Bind, "HS"),
+fn event_of(observation: Observation, term: &Snapshot) -> Option<(EventKind, &'static str)> {
+    Some(match observation {
+        Observation::Bind(..) => (Bind, "HS"),
         // A comparison of numbers is only a test.
-        Sight::Post(..) if term.holes.is_empty() => return None,
-        Sight::Post(.., Sort::Int) => (Post, TO_FD),
-        Sight::Post(.., Sort::Real) => (Post, TO_R),
-        Sight::Suspend(Pending::Differ(..)) => (Suspend, TO_H),
-        Sight::Suspend(_) => (Suspend, ""),
-        Sight::Wake(Pending::Differ(..)) => (Wake, "HS"),
-        Sight::Wake(_) => (Wake, ""),
+        Observation::Post(..) if term.holes.is_empty() => return None,
+        Observation::Post(.., Sort::Int) => (Post, TO_FD),
+        Observation::Post(.., Sort::Real) => (Post, TO_R),
+        Observation::Suspend(Pending::Differ(..)) => (Suspend, TO_H),
+        Observation::Suspend(_) => (Suspend, ""),
+        Observation::Wake(Pending::Differ(..)) => (Wake, "HS"),
+        Observation::Wake(_) => (Wake, ""),
         _ => return None,
     })
 }

@@ -5,21 +5,30 @@ use std::sync::Arc;
 
 use toy_bytecode::{Primitive, SymbolId};
 use toy_solvers::fd::Pruning;
-use toy_solvers::{Decision, Residual, Stop as Reason};
+use toy_solvers::{Decision, Residual};
 
+use super::depths::Depths;
 use super::history::History;
 use super::instrument::{Instrumented, Stop};
 use super::names::Names;
-use super::replay::Recorded;
+use super::observer::Reports;
 use super::snapshot::Snapshot;
-use super::stack::Depths;
-use super::turn::Expected;
 use super::{EventKind, Fact, Tick};
-use crate::fault::{Halt, Outcome};
+use crate::data::{Answer, Style};
+use crate::fault::{Fault, Halt, Outcome};
 use crate::interpreter::Exit;
-use crate::machine::{Machine, Next};
-use crate::memory::Word;
-use crate::{Answer, Fault, Options, Statistics, Style, Task};
+use crate::machine::{Machine, Options};
+use crate::memory::{Cell, Heap, Word};
+use crate::operations::Task;
+use crate::program::op::Call;
+use crate::state::{Control, Next, State, Statistics, Terms};
+
+/// What the interpreter will have done if it reaches the next stop.
+pub(super) enum Expected {
+    Narrowing(Cell),
+    Binding(Snapshot),
+    Alternative,
+}
 
 /// What an event is about, in a form that is cheap to make. It is put into words only if someone asks.
 #[derive(Clone)]
@@ -65,7 +74,9 @@ pub struct Run {
     pub(super) program: Arc<Instrumented>,
     pub(super) machine: Machine,
     pub(super) style: Style,
-    functions: Option<Arc<Recorded>>,
+    pub(super) task: Task,
+    options: Options,
+    pub(super) reports: Arc<Reports>,
 
     /// Where the machine stands, while its registers are those of that stop.
     pub(super) stop: Option<Stop>,
@@ -98,22 +109,11 @@ pub struct Run {
 
 impl Run {
     /// It stands before its first event.
-    pub fn new(program: Arc<Instrumented>, task: Task, mut options: Options, style: Style) -> Result<Self, Fault> {
-        let functions = options.host.functions.take().map(Recorded::new);
-        options.host.functions = functions.clone().map(|functions| functions as _);
-        options.count_only = false;
-        Self::start(program, task, options, style, functions)
-    }
-
-    fn start(
-        program: Arc<Instrumented>,
-        task: Task,
-        options: Options,
-        style: Style,
-        functions: Option<Arc<Recorded>>,
-    ) -> Result<Self, Fault> {
-        let mut machine = Machine::new(program.program.clone(), task, options)?;
-        machine.observer = Some(Box::default());
+    pub fn new(program: Arc<Instrumented>, task: Task, options: Options, style: Style) -> Result<Self, Fault> {
+        let (options, reports) = (Options { count_only: false, ..options }, Arc::<Reports>::default());
+        let mut machine = Machine::new(program.program.clone(), task.clone(), options.clone())?;
+        machine.state_mut().terms.set_observer(reports.clone());
+        machine.world().record_from_start();
         machine.refuel(0);
         let current = Happening {
             kind: EventKind::Instruction,
@@ -131,7 +131,9 @@ impl Run {
             program,
             machine,
             style,
-            functions,
+            task,
+            options,
+            reports,
             stop: None,
             expected: None,
             goal: Word::NIL,
@@ -157,13 +159,9 @@ impl Run {
 
     /// Goes back to before the first event. Input, output and host functions are not repeated on the way forward.
     pub fn restart(&mut self) -> Result<(), Fault> {
-        let (task, options) = (self.machine.task.clone(), self.machine.options.clone());
-        let mut run = Self::start(self.program.clone(), task, options, self.style, self.functions.clone())?;
-        self.functions.iter().for_each(|functions| functions.rewind());
-        run.machine.files = std::mem::take(&mut self.machine.files);
-        if let Some((new, old)) = run.machine.observer.as_mut().zip(self.machine.observer.take()) {
-            new.results = old.results;
-        }
+        let mut run = Self::new(self.program.clone(), self.task.clone(), self.options.clone(), self.style)?;
+        std::mem::swap(run.machine.world(), self.machine.world());
+        run.machine.world().record_from_start();
         *self = run;
         Ok(())
     }
@@ -206,7 +204,7 @@ impl Run {
             }
             if let Err(halt) = self.turn() {
                 self.slot = self.blame(usize::MAX);
-                let fault = halt.into_fault(self.machine.program.place(self.slot));
+                let fault = halt.into_fault(self.terms().code().place(self.slot));
                 self.happen(EventKind::Error, "", Subject::Text(fault.message.clone()));
                 self.fault = Some(fault);
             }
@@ -214,106 +212,103 @@ impl Run {
         self.tick()
     }
 
-    /// Runs the interpreter until it stops, and then the native operation that it stopped for. With no fuel to spare,
+    /// Runs the interpreter until it stops, and then the operation that it stopped for. With no fuel to spare,
     /// it also stops at each call and before each backtrack.
     fn turn(&mut self) -> Outcome {
-        self.machine.answer = None;
         // At a stop the collector would not know which registers are alive.
-        if self.stop.is_none() || matches!(self.machine.next, Next::Fail) {
+        if self.stop.is_none() || self.control().is_failing() {
             self.stop = None;
             self.checkpoint()?;
             if !self.queue.is_empty() {
                 return Ok(());
             }
         }
-        self.machine.reserve_heap()?;
-        let is_retry = matches!(self.machine.next, Next::Fail) && self.prepare_to_backtrack();
-        let (before, choices_made) = (self.stop.take(), self.machine.choices_made);
-        let exit = self.machine.interpret(self.machine.next);
-        let expected = self.expected.take();
+        let is_retry = self.control().is_failing() && self.prepare_to_backtrack();
+        let (before, choices_made) = (self.stop.take(), self.control().counts().choices);
+        let (exit, expected) = (self.machine.interpret()?, self.expected.take());
         if let Exit::Slow(slot) = exit
-            && let Some(stop) = self.program.stop(slot)
+            && let Some((stop, after)) = self.program.stop(slot).zip(self.terms().code().after_host_call(slot))
         {
-            self.machine.next = Next::call(crate::program::target_of(slot as usize + 1), 0);
+            self.machine.state_mut().control.set_next(Next::Call(Call::new(after, 0)));
             self.arrive(stop, expected, is_retry, choices_made);
             return Ok(());
         }
         match exit {
             Exit::Exhausted => {
                 self.finish();
-                self.machine.files.close_all()
+                self.machine.finish()
             }
             Exit::Pause(next) => {
-                self.machine.next = next;
-                if matches!(next, Next::Fail) {
+                self.machine.state_mut().control.set_next(next);
+                if self.control().is_failing() {
                     self.stop = before;
                     self.instruction_failed();
                 }
                 Ok(())
             }
-            _ => self.native_turn(exit, is_retry),
+            _ => self.operation_turn(exit, is_retry),
         }
     }
 
-    fn native_turn(&mut self, exit: Exit, is_retry: bool) -> Outcome {
-        let turn = self.before_native(exit, is_retry);
-        let machine = &mut self.machine;
+    fn operation_turn(&mut self, exit: Exit, is_retry: bool) -> Outcome {
+        let turn = self.before_operation(exit, is_retry);
         // This also forgets the last conflict, so that it is not taken for the reason of another failure.
-        machine.store.record_events(true);
-        let outcome = match exit {
-            Exit::Slow(slot) => machine.slow_path(slot),
-            Exit::Native(value) => machine.resume_native(value),
-            Exit::Reentered(cell) => machine.postpone_woken_goal(cell),
-            Exit::Pause(_) | Exit::Exhausted => unreachable!("these need no native operation"),
-        };
+        self.machine.state_mut().terms.store_mut().record_events(true);
+        let outcome = self.machine.perform(None, exit);
         let result = if let Ok(Next::Return(word)) = outcome { Some(word) } else { None };
-        let outcome = outcome.map(|next| machine.run_woken_before(next));
-        let has_failed = matches!(outcome, Err(Halt::Stop(Reason::Fail)));
-        self.after_native(&turn, result, has_failed);
-        let machine = &mut self.machine;
-        machine.next = if has_failed {
-            machine.woken.clear();
-            machine.fuel -= 1;
-            Next::Fail
-        } else {
-            outcome?
-        };
-        if machine.answer.is_some() {
-            machine.follow_depth();
-            machine.refuel(0);
-            self.answer = Some(machine.answer(self.style).map_err(|fault| Halt::Fault(Box::new(fault)))?);
+        let has_failed = outcome.as_ref().is_err_and(Halt::is_failure);
+        let outcome = self.machine.proceed(outcome);
+        self.after_operation(&turn, result, has_failed);
+        outcome?;
+        if self.machine.stops_at_answer() {
+            self.machine.refuel(0);
+            self.answer = Some(self.machine.answer(self.style).map_err(|fault| Halt::Fault(Box::new(fault)))?);
             self.happen(EventKind::Answer, "", Subject::Answer);
         }
         Ok(())
     }
 
     fn checkpoint(&mut self) -> Outcome {
-        let machine = &mut self.machine;
-        if !machine.is_checkpoint_due() && !machine.is_collection_due() {
+        if !self.machine.is_checkpoint_due() {
             return Ok(());
         }
-        let (collections, was_failing) = (machine.collections, matches!(machine.next, Next::Fail));
-        // Collecting the solvers would give their variables' ids, and so their names, to others. It waits until it must.
-        machine.solver_schedule.bytes = usize::MAX / 2;
-        let outcome = machine.checkpoint(0);
-        if machine.collections != collections {
-            let moved = |address| machine.collector.relocated(address);
-            self.names.relocate(moved);
-            self.goal = moved(self.goal.address()).map_or(Word::NIL, |address| self.goal.at(address));
-            self.depths.forget_from(0);
+        let (collections, was_failing) = (self.heap().collections(), self.control().is_failing());
+        let outcome = self.machine.checkpoint(0);
+        if self.heap().collections() != collections {
+            self.names.relocate(|cell| self.machine.relocated(cell.word())?.as_cell());
+            self.goal = self.machine.relocated(self.goal).unwrap_or(Word::NIL);
+            self.depths = Depths::default();
         }
-        if !was_failing && matches!(machine.next, Next::Fail) {
+        if !was_failing && self.control().is_failing() {
             self.cut_off();
         }
         outcome
     }
 
+    pub(super) fn terms(&self) -> &Terms {
+        &self.machine.state().terms
+    }
+
+    pub(super) fn heap(&self) -> &Heap {
+        self.terms().heap()
+    }
+
+    pub(super) fn control(&self) -> &Control {
+        &self.machine.state().control
+    }
+
+    /// How many of the continuation's frames belong to functions outside the library.
+    pub(super) fn measure_depth(&mut self) -> u32 {
+        let State { terms, control, .. } = self.machine.state();
+        self.depths.measure(terms.heap().frames(control.continuation()), &self.program)
+    }
+
     /// The innermost slot outside the library, looking through at most `depth` frames.
     pub(super) fn blame(&mut self, depth: usize) -> u32 {
         if let Some(stop) = self.stop {
-            self.machine.site = stop.slot;
+            self.machine.state_mut().terms.set_site(stop.slot);
         }
-        self.machine.blame(depth)
+        self.terms().blame(self.control().continuation(), depth)
     }
 
     /// Queues an event of the present turn.

@@ -4,36 +4,28 @@ use toy_bytecode::{Instruction, Scope, Value};
 
 use super::EventKind::{self, Bind, Call, Choose, End, Narrow};
 use super::instrument::{Moment, Stop, members};
-use super::run::{Choice, Run, Subject};
-use super::snapshot::{Hole, Snapshot, is_free};
-use super::stack::slot_of;
-use crate::Node;
-use crate::memory::{FrameKind, Word};
-
-/// How many frames are searched for the place of an event, and for a name to give to a variable.
-pub(super) const NEARBY_FRAMES: usize = 64;
-/// What the interpreter will have done if it reaches the next stop.
-pub(super) enum Expected {
-    Narrowing(Word),
-    Binding(Snapshot),
-    Alternative,
-}
+use super::run::{Choice, Expected, Run, Subject};
+use super::snapshot::{Hole, Snapshot};
+use crate::data::Node;
+use crate::memory::{Frame, FrameKind, Word};
+use crate::parameters::Parameters;
+use crate::state::State;
 
 impl Run {
-    /// Takes back what the machine is about to. False if there is nothing to go back to.
+    /// Goes back to the choice point that the machine is about to retry. False if there is nothing to go back to.
     pub(super) fn prepare_to_backtrack(&mut self) -> bool {
-        let Some(&choice) = self.machine.heap.choices.last() else { return false };
-        let (height, top) = (self.machine.heap.choices.len() - 1, choice.heap as usize);
+        let Some(&choice) = self.heap().choices().last() else { return false };
+        let (height, top) = (self.heap().choices().len() - 1, choice.top());
         self.branch = self.choices.get(height).map_or(0, |choice| choice.parent);
         self.choices.truncate(height);
         self.history.backtrack(height);
         self.names.backtrack(height, top);
         self.depths.forget_from(top);
-        if self.goal.address() >= top {
+        if self.goal.is_younger_than(top) {
             self.goal = Word::NIL;
         }
-        self.expected = match choice.alternative.frame_kind() {
-            FrameKind::Narrow => Some(Expected::Narrowing(self.machine.heap[choice.alternative.address() + 1])),
+        self.expected = match choice.alternative.kind() {
+            FrameKind::Narrow => self.heap().frame_words(choice.alternative)[0].as_cell().map(Expected::Narrowing),
             FrameKind::Try => Some(Expected::Alternative),
             _ => None,
         };
@@ -41,30 +33,32 @@ impl Run {
     }
 
     pub(super) fn finish(&mut self) {
-        // Nothing is left of the heap that the machine vouches for.
-        (self.machine.continuation, self.machine.pending, self.goal) = (Word::ZERO, Word::NIL, Word::NIL);
-        (self.slot, self.depth) = (0, 0);
+        // The last branch has failed, so the views must show nothing of it.
+        let State { terms, control, .. } = self.machine.state_mut();
+        control.set_continuation(Frame::BOTTOM);
+        terms.restore_pending_list(Word::NIL);
+        (self.goal, self.slot, self.depth) = (Word::NIL, 0, 0);
         let text = if self.answers == 0 { "no answer" } else { "no more answers" };
         self.happen(End, "", Subject::Text(text.into()));
     }
 
     pub(super) fn arrive(&mut self, stop: Stop, expected: Option<Expected>, is_retry: bool, choices_made: u64) {
         self.stop = Some(stop);
-        self.height = self.machine.heap.choices.len();
+        self.height = self.heap().choices().len();
         self.names.height = self.height;
         match stop.moment {
             Moment::Before => {}
             Moment::Evaluated => return self.expected = self.expect_of_test(stop),
             Moment::Returned => return,
         }
-        self.depth = self.depths.measure(&self.machine, &self.program) + 1;
+        self.depth = self.measure_depth() + 1;
         self.name_new_variables(stop);
         if let Some(expected) = expected {
-            self.confirm(expected, stop, is_retry, self.machine.choices_made != choices_made);
+            self.confirm(expected, stop, is_retry, self.control().counts().choices != choices_made);
         }
         if stop.instruction == 0 {
-            self.slot = self.blame(NEARBY_FRAMES);
-            let rule = if stop.function == self.machine.task.function && self.number == 0 { "" } else { "DF" };
+            self.slot = self.blame(Parameters::NEARBY_FRAMES);
+            let rule = if stop.function == self.task.function && self.number == 0 { "" } else { "DF" };
             self.queue_up(Call, rule, Subject::Here(stop), self.is_worth_showing(stop));
         }
         self.slot = stop.slot;
@@ -82,16 +76,20 @@ impl Run {
         let is_offered = symbol.scope == Scope::Library
             && symbol.name.starts_with(char::is_alphabetic)
             && !symbol.name.starts_with("aux");
-        let is_called_by_program = || slot_of(self.machine.continuation).is_some_and(|slot| self.program.is_own(slot));
+        let is_called_by_program =
+            || self.control().continuation().waiting_slot().is_some_and(|slot| self.program.is_own(slot));
         !self.program.layout(stop.function).is_library || is_offered && is_called_by_program()
     }
 
     fn name_new_variables(&mut self, stop: Stop) {
         let layout = self.program.layout(stop.function);
         for name in members(stop.kept.new).filter(|_| !layout.is_library) {
-            let word = self.machine.heap.follow(self.machine.registers[usize::from(layout.first_kept) + name]);
-            if is_free(&self.machine, word) && self.names.is_anonymous(word) && self.machine.solver_of(word).is_none() {
-                self.names.give(word, &layout.names[name]);
+            let word = self.control().registers()[usize::from(layout.first_kept) + name];
+            if let Some(variable) = self.heap().free_variable(word)
+                && self.names.is_anonymous(variable)
+                && self.heap().solver_of(variable).is_none()
+            {
+                self.names.give(variable, &layout.names[name]);
             }
         }
     }
@@ -99,41 +97,39 @@ impl Run {
     /// The word of an operand, unless it is a constant that lies on the heap.
     pub(super) fn operand(&self, value: Value) -> Option<Word> {
         match value {
-            Value::Register(register) => {
-                Some(self.machine.heap.follow(self.machine.registers[usize::from(register.0)]))
-            }
+            Value::Register(register) => Some(self.heap().follow(self.control().registers()[usize::from(register.0)])),
             Value::Integer(integer) => Word::small(integer),
             Value::Char(character) => Some(Word::character(character)),
-            Value::Atom(symbol) => Some(Word::head(symbol, 0)),
+            Value::Atom(symbol) => Some(Word::atom(symbol)),
             Value::Constant(_) => None,
         }
     }
 
     /// The two sides of the `unify` or `differ` that follows the stop.
     pub(super) fn sides(&self, stop: Stop) -> Option<[Word; 2]> {
-        let program = &self.machine.program;
-        let &[left, right] = program.notes[stop.slot as usize + 1].operands.of(&program.operands) else { return None };
-        Some([left, right].map(|operand| self.machine.heap.follow(self.machine.registers[operand as usize])))
+        let code = self.terms().code();
+        let &[left, right] = code.note(stop.slot + 1).operands.of(code.operands()) else { return None };
+        Some([left, right].map(|operand| self.heap().follow(self.control().operand(operand))))
     }
 
     fn expect_of_test(&self, stop: Stop) -> Option<Expected> {
         match self.program.instruction(stop.function, stop.instruction)? {
             Instruction::Switch { register, .. } => self
                 .operand(Value::Register(*register))
-                .filter(|&it| is_free(&self.machine, it))
+                .and_then(|it| self.heap().free_variable(it))
                 .map(Expected::Narrowing),
             Instruction::Unify { .. } => {
                 let [left, right] = self.sides(stop).filter(|[left, right]| left != right)?;
-                let sides = if is_free(&self.machine, left) { [left, right] } else { [right, left] };
-                let equation = || Snapshot::of(&self.machine, Some(Node::Operator("==")), &sides);
-                is_free(&self.machine, sides[0]).then(|| Expected::Binding(equation()))
+                let sides = if self.heap().free_variable(left).is_some() { [left, right] } else { [right, left] };
+                let equation = || Snapshot::of(self.terms(), Some(Node::Operator("==")), &sides);
+                self.heap().free_variable(sides[0]).map(|_| Expected::Binding(equation()))
             }
             _ => None,
         }
     }
 
     fn confirm(&mut self, expected: Expected, stop: Stop, is_retry: bool, has_chosen: bool) {
-        self.slot = self.blame(NEARBY_FRAMES);
+        self.slot = self.blame(Parameters::NEARBY_FRAMES);
         let parent = self.branch;
         match expected {
             Expected::Binding(equation) => {
@@ -143,7 +139,7 @@ impl Run {
                 self.term_event(Bind, "HS", equation);
             }
             Expected::Narrowing(variable) => {
-                let mut equation = Snapshot::of(&self.machine, None, &[variable]);
+                let mut equation = Snapshot::of(self.terms(), None, &[variable.word()]);
                 equation.term.0.splice(0..0, [Node::Operator("=="), Node::Variable(equation.holes.len() as u32)]);
                 equation.holes.push(Hole::Variable(variable));
                 self.names.ensure(variable);

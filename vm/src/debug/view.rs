@@ -5,18 +5,14 @@ use toy_solvers::{IntSet, IntVar, Residual, Unknown};
 
 use super::describe::{domain, membership};
 use super::history::{Log, Stated};
-use super::observer::Sight;
+use super::observer::snapshot_of;
 use super::run::{Run, Subject};
 use super::snapshot::{Hole, Snapshot};
 use super::stack::Activation;
 use super::{Call, EventKind, Fact, Variable, View};
-use crate::memory::Word;
-
-const MOST_LINES: usize = 200;
-const MOST_CALLS: usize = 64;
-const MOST_LIBRARY_CALLS: usize = 16;
-const VALUE_NODES: usize = 400;
-const TRAIL_NODES: usize = 16;
+use crate::memory::{Cell, Content, Word};
+use crate::parameters::Parameters;
+use crate::state::Observation;
 
 /// One turn of the machine may narrow many domains. This shows them as they were at the event that has been reached.
 struct Viewer<'a> {
@@ -30,13 +26,13 @@ impl Run {
         let calls = self
             .activations()
             .enumerate()
-            .filter(|(at, call)| *at < MOST_LIBRARY_CALLS || self.program.is_own(call.slot));
-        let calls: Vec<Call> = calls.take(MOST_CALLS).filter_map(|(_, call)| viewer.call(&call)).collect();
+            .filter(|(at, call)| *at < Parameters::SHOWN_LIBRARY_CALLS || self.program.is_own(call.slot));
+        let calls: Vec<Call> = calls.take(Parameters::SHOWN_CALLS).filter_map(|(_, call)| viewer.call(&call)).collect();
         let goal: Vec<Variable> = self.goal_variables().map(|(name, word)| viewer.variable(name, word)).collect();
         let choices = self.choices.iter().take(self.current.height).rev();
         let mut why = self.why.clone();
         if self.current.kind == EventKind::Fail && why.len() == 1 {
-            // No solver had a part in it, so the variables of the rule are the best witnesses.
+            // No solver had a part in it, so the variables of the rule say most about it.
             let variables = calls.iter().find(|call| !call.is_library).into_iter().flat_map(|call| &call.variables);
             why.extend(variables.map(|it| self.fact(format!("{} = {}", it.name, it.value), 0)));
         }
@@ -63,8 +59,8 @@ impl Run {
 }
 
 fn listed(facts: impl Iterator<Item = Fact>) -> Vec<Fact> {
-    let mut lines: Vec<Fact> = facts.take(MOST_LINES + 1).collect();
-    if let Some(last) = lines.get_mut(MOST_LINES) {
+    let mut lines: Vec<Fact> = facts.take(Parameters::SHOWN_LINES + 1).collect();
+    if let Some(last) = lines.get_mut(Parameters::SHOWN_LINES) {
         *last = Fact { text: "… and more".into(), location: None };
     }
     lines
@@ -73,26 +69,26 @@ fn listed(facts: impl Iterator<Item = Fact>) -> Vec<Fact> {
 impl<'a> Viewer<'a> {
     fn new(run: &'a Run) -> Self {
         let to_come = run.queue.iter().rev().filter_map(|event| match &event.subject {
-            Subject::Pruning(pruning) => Some((run.machine.store.fd().representative(pruning.var), &pruning.before)),
+            Subject::Pruning(pruning) => Some((run.terms().store().fd().representative(pruning.var), &pruning.before)),
             _ => None,
         });
         Self { run, earlier: to_come.collect() }
     }
 
     fn domain(&self, int: IntVar) -> IntSet {
-        let fd = self.run.machine.store.fd();
+        let fd = self.run.terms().store().fd();
         self.earlier.get(&fd.representative(int)).map_or_else(|| fd.domain(int), |&set| set.clone())
     }
 
     fn snapshot(&self, word: Word, most: usize) -> Snapshot {
         let value = |int| Some(self.domain(int)).filter(|set| set.size() == Some(1))?.min();
-        Snapshot::bounded(&self.run.machine, None, &[word], most, &value)
+        Snapshot::bounded(self.run.terms(), None, &[word], most, &value)
     }
 
     fn variable(&self, name: &str, word: Word) -> Variable {
-        let (snapshot, mut unknowns) = (self.snapshot(word, VALUE_NODES), Vec::new());
+        let (snapshot, mut unknowns) = (self.snapshot(word, Parameters::VALUE_NODES), Vec::new());
         for variable in snapshot.variables() {
-            let set = match self.run.machine.solver_of(variable) {
+            let set = match self.run.heap().solver_of(variable) {
                 Some(Unknown::Int(int)) => {
                     Some(self.domain(int)).filter(|set| *set != IntSet::all()).map(|set| domain(&set))
                 }
@@ -125,16 +121,17 @@ impl<'a> Viewer<'a> {
     }
 
     fn terms(&self, goal: &[Variable]) -> impl Iterator<Item = Fact> {
-        let (run, machine) = (self.run, &self.run.machine);
+        let run = self.run;
         let bound = goal.iter().filter(|it| it.name != it.value).map(|it| format!("{} == {}", it.name, it.value));
-        let waiting = machine.heap.items(machine.pending).filter_map(|entry| machine.still_pending(entry));
-        let waiting: Vec<_> = waiting.take(MOST_LINES + 1).collect();
-        let waiting = waiting.into_iter().rev().filter_map(|pending| machine.terms_of(Sight::Suspend(pending)));
+        let waiting = run.terms().pending().map(|(_, pending)| pending);
+        let waiting: Vec<_> = waiting.take(Parameters::SHOWN_LINES + 1).collect();
+        let waiting =
+            waiting.into_iter().rev().filter_map(|pending| snapshot_of(Observation::Suspend(pending), run.terms()));
         bound.chain(waiting.map(|term| run.show(&term))).map(|text| run.fact(text, 0))
     }
 
     fn integers(&self) -> Vec<Fact> {
-        let (run, fd) = (self.run, self.run.machine.store.fd());
+        let (run, fd) = (self.run, self.run.terms().store().fd());
         if run.current.kind == EventKind::End {
             return Vec::new();
         }
@@ -155,40 +152,38 @@ impl<'a> Viewer<'a> {
         let run = self.run;
         run.history.unknowns.items().filter_map(|&unknown| {
             let Unknown::Real(real) = unknown else { return None };
-            let value = run.number_text(&run.machine.store.real_value(real).filter(|_| run.history.is_fixed(real))?);
+            let value = run.number_text(&run.terms().store().real_value(real).filter(|_| run.history.is_fixed(real))?);
             Some(run.fact(format!("{} == {value}", run.unknown(unknown)), 0))
         })
     }
 
     /// For each choice point, the domains and then the cells that it would restore.
     fn trail(&self) -> impl Iterator<Item = Fact> {
-        let (run, heap) = (self.run, &self.run.machine.heap);
+        let (run, heap) = (self.run, self.run.heap());
         let mut prunings = run.history.prunings.newest_with_heights().peekable();
-        let heights = (1..=heap.choices.len().min(run.current.height)).rev();
+        let heights = (1..=heap.choices().len().min(run.current.height)).rev();
         heights.flat_map(move |height| {
-            let narrowed = std::iter::from_fn(|| prunings.next_if(|entry| entry.0 >= height)).take(MOST_LINES);
+            let narrowed =
+                std::iter::from_fn(|| prunings.next_if(|entry| entry.0 >= height)).take(Parameters::SHOWN_LINES);
             let mut lines: Vec<Fact> = narrowed
                 .map(|(_, pruning)| {
                     let text = format!("{} was {}", run.unknown(Unknown::Int(pruning.var)), domain(&pruning.before));
                     run.fact(text, pruning.origin.0)
                 })
                 .collect();
-            let end = heap.choices.get(height).map_or(heap.trail.len(), |choice| choice.trail as usize);
-            let undone = heap.trail[heap.choices[height - 1].trail as usize..end].iter().rev();
-            let cells = undone.filter_map(|undo| self.undone(Word::reference(undo.address), undo.old));
-            lines.extend(cells.take(MOST_LINES).map(|text| run.fact(text, 0)));
+            let cells =
+                heap.overwritten_under(height - 1..height).rev().filter_map(|(cell, old)| self.undone(cell, old));
+            lines.extend(cells.take(Parameters::SHOWN_LINES).map(|text| run.fact(text, 0)));
             lines.push(run.fact(format!("-- choice {height}"), 0));
             lines
         })
     }
 
-    fn undone(&self, cell: Word, old: Word) -> Option<String> {
-        if self.run.machine.heap.content(cell).is_state() {
-            return None;
-        }
-        let value = || self.run.show(&self.snapshot(cell, TRAIL_NODES));
-        if old.is_suspension() {
-            return Some(format!("{} … gave {}", self.run.program.module().symbol(old.symbol()).name, value()));
+    fn undone(&self, cell: Cell, old: Content) -> Option<String> {
+        self.run.heap().content(cell).value()?;
+        let value = || self.run.show(&self.snapshot(cell.word(), Parameters::TRAIL_NODES));
+        if let Some(call) = old.header() {
+            return Some(format!("{} … gave {}", self.run.program.module().symbol(call.symbol()).name, value()));
         }
         self.run.names.of(cell).map(|name| format!("{name} := {}", value()))
     }

@@ -1,9 +1,24 @@
 //! What each operation does.
 
-use super::cpu::{Cpu, handler, on};
-use super::{ANY, Flow, Handler, SLOW, SMALL, arithmetic};
-use crate::memory::Word;
+use toy_bytecode::Primitive;
+
+use super::cpu::{ANY, Cpu, Handler, SMALL, handler, operation};
+use super::flow::{FAIL, Flow, SLOW, apply, assign, go, inspect, next, proceed, tail_call, tail_call_many};
+use super::{arithmetic, equality, matching};
 use crate::program::op::Op;
+
+macro_rules! on {
+    ($cpu:ident, $pattern:pat => $flow:expr) => {
+        handler!(|$cpu| {
+            operation!($cpu, $pattern);
+            let flow = {
+                let $cpu = &mut $cpu;
+                $flow
+            };
+            proceed($cpu, flow)
+        })
+    };
+}
 
 macro_rules! handlers {
     ($op:expr, $cpu:ident; $($pattern:pat => $flow:expr,)* ; $($other:pat => $handler:expr,)*) => {
@@ -15,75 +30,93 @@ macro_rules! handlers {
     };
 }
 
-impl Op {
-    /// For a slot that saves this many registers.
-    pub(crate) fn handler(self, saved: u16) -> Handler {
-        handlers! { self, cpu;
-            Op::Move(to, from) => cpu.assign(to, cpu.get(from)),
-            Op::Fresh(to) => cpu.suspend(to, Word::UNBOUND, &[]),
-            Op::Build1(to, key, ref fields) => cpu.build_into(to, key, fields),
-            Op::Build2(to, key, ref fields) => cpu.build_into(to, key, fields),
-            Op::Build3(to, key, ref fields) => cpu.build_into(to, key, fields),
-            Op::Build(to, key, fields) => cpu.build_into(to, key, cpu.operands(fields)),
-            Op::Return1(key, ref fields) => Flow::Return(cpu.build(key, fields)),
-            Op::Return2(key, ref fields) => Flow::Return(cpu.build(key, fields)),
-            Op::Return3(key, ref fields) => Flow::Return(cpu.build(key, fields)),
-            Op::Suspend1(to, ref arguments, header) => cpu.suspend(to, header, arguments),
-            Op::Suspend2(to, ref arguments, header) => cpu.suspend(to, header, arguments),
-            Op::Suspend3(to, ref arguments, header) => cpu.suspend(to, header, arguments),
-            Op::Suspend4(to, ref arguments, header) => cpu.suspend(to, header, arguments),
-            Op::Suspend(to, arguments, header) => cpu.suspend(to, header, cpu.operands(arguments)),
-            Op::Call1(entry, ref arguments) => cpu.push_call::<SMALL>().tail_call(entry, arguments),
-            Op::Call2(entry, ref arguments) => cpu.push_call::<SMALL>().tail_call(entry, arguments),
-            Op::Call3(entry, ref arguments) => cpu.push_call::<SMALL>().tail_call(entry, arguments),
-            Op::Call4(entry, ref arguments) => cpu.push_call::<SMALL>().tail_call(entry, arguments),
-            Op::Call5(entry, ref arguments) => cpu.push_call::<SMALL>().tail_call(entry, arguments),
-            Op::Call(entry, arguments) => cpu.push_call::<ANY>().tail_call_many(entry, arguments),
-            Op::Tail1(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail2(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail3(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail4(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail5(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail6(entry, ref arguments) => cpu.tail_call(entry, arguments),
-            Op::Tail(entry, arguments) => cpu.tail_call_many(entry, arguments),
-            Op::Apply(is_last, function, arguments) => cpu.apply(is_last, function, arguments),
-            Op::Return(value) => Flow::Evaluate(cpu.get(value)),
-            Op::Evaluate(operand) => cpu.inspect(operand).map_or_else(|flow| flow, |_| cpu.next()),
-            Op::Switch(register, table) => cpu.switch(register, table),
-            Op::Require(condition) => cpu.require(condition),
-            Op::Unify(operands) => cpu.unify(operands),
-            Op::Differ(operands) => cpu.differ(operands),
-            Op::Try(_) => cpu.leave_alternative(),
-            Op::TryExclusive(_) => cpu.leave_exclusive_alternative(),
-            Op::Overlap => cpu.note_overlap(),
-            Op::Jump(target) => cpu.go(target),
-            Op::UnlessKnown(operand, target) => cpu.unless_known(operand, target),
-            Op::Add(to, operands) => cpu.compute(to, operands, arithmetic::add),
-            Op::Subtract(to, operands) => cpu.compute(to, operands, arithmetic::subtract),
-            Op::Multiply(to, operands) => cpu.compute(to, operands, arithmetic::multiply),
-            Op::Quotient(to, operands) => cpu.compute(to, operands, arithmetic::quotient),
-            Op::Remainder(to, operands) => cpu.compute(to, operands, arithmetic::remainder),
-            Op::Compute(which, to, operands) => cpu.compute(to, operands, |a, b| arithmetic::any(which, a, b)),
-            Op::Compare(mask, to, operands) => cpu.compute(to, operands, |a, b| arithmetic::compare(mask, a, b)),
-            Op::Equal(negated, to, operands) => cpu.equal(negated, to, operands),
-            Op::IfLess(operands, ref branch) => cpu.branch(operands, branch, |a, b| a < b),
-            Op::IfLessOrEqual(operands, ref branch) => cpu.branch(operands, branch, |a, b| a <= b),
-            Op::IfEqual(operands, ref branch) => cpu.branch_if_equal(operands, branch),
-            Op::GuessAdd(to, operands, ref fallback) => cpu.guess(to, operands, fallback, arithmetic::add),
-            Op::GuessSubtract(to, operands, ref fallback) => cpu.guess(to, operands, fallback, arithmetic::subtract),
-            Op::Guess(which, to, operands, ref fallback) => cpu.guess(to, operands, fallback, |a, b| arithmetic::any(which, a, b)),
-            ;
-            Op::Switch2(_, arms) => switch2(arms.counts(), saved),
-            Op::Fail => super::FAIL,
-            Op::Slow => SLOW,
-        }
+/// Assigns a word that takes the `Cpu` to make.
+macro_rules! make {
+    ($cpu:ident, $to:ident, $word:expr) => {{
+        let word = $word;
+        assign($cpu, $to, word)
+    }};
+}
+
+/// For a slot that saves this many registers.
+pub(super) fn handler_for(op: Op, saved: usize) -> Handler {
+    use Primitive::{Add, Multiply, Quotient, Remainder, Subtract};
+    use arithmetic::{branch, compute, speculate};
+    handlers! { op, cpu;
+        Op::Move(to, from) => make!(cpu, to, cpu.get(from)),
+        Op::Fresh(to) => make!(cpu, to, cpu.variable()),
+        Op::Build1(to, head, ref fields) => make!(cpu, to, cpu.build(head, fields)),
+        Op::Build2(to, head, ref fields) => make!(cpu, to, cpu.build(head, fields)),
+        Op::Build3(to, head, ref fields) => make!(cpu, to, cpu.build(head, fields)),
+        Op::Build(to, head, fields) => make!(cpu, to, cpu.build(head, cpu.operands(fields))),
+        Op::Return1(head, ref fields) => Flow::Return(cpu.build(head, fields)),
+        Op::Return2(head, ref fields) => Flow::Return(cpu.build(head, fields)),
+        Op::Return3(head, ref fields) => Flow::Return(cpu.build(head, fields)),
+        Op::Suspend1(to, ref arguments, header) => make!(cpu, to, cpu.suspension(header, arguments)),
+        Op::Suspend2(to, ref arguments, header) => make!(cpu, to, cpu.suspension(header, arguments)),
+        Op::Suspend3(to, ref arguments, header) => make!(cpu, to, cpu.suspension(header, arguments)),
+        Op::Suspend4(to, ref arguments, header) => make!(cpu, to, cpu.suspension(header, arguments)),
+        Op::Suspend(to, arguments, header) => make!(cpu, to, cpu.suspension(header, cpu.operands(arguments))),
+        Op::Call1(entry, ref arguments) => tail_call(cpu.push_call::<SMALL>(), entry, arguments),
+        Op::Call2(entry, ref arguments) => tail_call(cpu.push_call::<SMALL>(), entry, arguments),
+        Op::Call3(entry, ref arguments) => tail_call(cpu.push_call::<SMALL>(), entry, arguments),
+        Op::Call4(entry, ref arguments) => tail_call(cpu.push_call::<SMALL>(), entry, arguments),
+        Op::Call5(entry, ref arguments) => tail_call(cpu.push_call::<SMALL>(), entry, arguments),
+        Op::Call(entry, arguments) => tail_call_many(cpu.push_call::<ANY>(), entry, arguments),
+        Op::Tail1(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail2(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail3(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail4(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail5(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail6(entry, ref arguments) => tail_call(cpu, entry, arguments),
+        Op::Tail(entry, arguments) => tail_call_many(cpu, entry, arguments),
+        Op::Apply(is_last, function, arguments) => apply(cpu, is_last, function, arguments),
+        Op::Return(value) => Flow::Evaluate(cpu.get(value)),
+        Op::Evaluate(operand) => inspect(cpu, operand).map_or_else(|flow| flow, |_| next(cpu)),
+        Op::Switch(register, index) => matching::switch(cpu, register, index),
+        Op::Require(condition) => equality::require(cpu, condition),
+        Op::Unify(operands) => equality::unify(cpu, operands),
+        Op::Differ(operands) => equality::differ(cpu, operands),
+        Op::Try(_) => {
+            cpu.push_alternative();
+            next(cpu)
+        },
+        Op::TryExclusive(_) => {
+            cpu.state().control.excuse_choice();
+            cpu.push_alternative();
+            next(cpu)
+        },
+        Op::Overlap => {
+            cpu.state().terms.note_effect();
+            next(cpu)
+        },
+        Op::Jump(target) => go(cpu, target),
+        Op::UnlessKnown(register, target) => arithmetic::unless_known(cpu, register, target),
+        Op::Add(to, operands) => compute(cpu, Add, to, operands),
+        Op::Subtract(to, operands) => compute(cpu, Subtract, to, operands),
+        Op::Multiply(to, operands) => compute(cpu, Multiply, to, operands),
+        Op::Quotient(to, operands) => compute(cpu, Quotient, to, operands),
+        Op::Remainder(to, operands) => compute(cpu, Remainder, to, operands),
+        Op::Compute(primitive, to, operands) => compute(cpu, primitive, to, operands),
+        Op::Compare(orderings, to, operands) => arithmetic::compare(cpu, orderings, to, operands),
+        Op::Equal(negated, to, operands) => arithmetic::equal(cpu, negated, to, operands),
+        Op::IfLess(operands, ref ways) => branch(cpu, operands, ways, |a, b| a < b),
+        Op::IfLessOrEqual(operands, ref ways) => branch(cpu, operands, ways, |a, b| a <= b),
+        Op::IfEqual(operands, ref ways) => arithmetic::branch_if_equal(cpu, operands, ways),
+        Op::SpeculateAdd(to, operands, ref fallback) => speculate(cpu, Add, to, operands, fallback),
+        Op::SpeculateSubtract(to, operands, ref fallback) => speculate(cpu, Subtract, to, operands, fallback),
+        Op::Speculate(primitive, to, operands, ref fallback) => speculate(cpu, primitive, to, operands, fallback),
+        ;
+        Op::Switch2(_, arms) => switch2(arms.counts(), saved),
+        Op::Fail => FAIL,
+        Op::Slow => SLOW,
     }
 }
 
 /// There is one for each number of fields in the two cases, and for each small number of saved registers.
-fn switch2([first, second]: [usize; 2], saved: u16) -> Handler {
+fn switch2([first, second]: [usize; 2], saved: usize) -> Handler {
     fn exactly<const FIRST: usize, const SECOND: usize, const SAVED: usize>() -> Handler {
-        on!(cpu, Op::Switch2(register, ref arms) => cpu.switch2::<FIRST, SECOND, SAVED>(register, arms))
+        on!(cpu, Op::Switch2(register, ref arms) => matching::switch2::<FIRST, SECOND, SAVED>(cpu, register, arms))
     }
     fn by_saved<const FIRST: usize, const SECOND: usize>() -> [fn() -> Handler; 5] {
         [
@@ -97,5 +130,5 @@ fn switch2([first, second]: [usize; 2], saved: u16) -> Handler {
     fn by_second<const FIRST: usize>() -> [[fn() -> Handler; 5]; 4] {
         [by_saved::<FIRST, 0>(), by_saved::<FIRST, 1>(), by_saved::<FIRST, 2>(), by_saved::<FIRST, 3>()]
     }
-    [by_second::<0>, by_second::<1>, by_second::<2>, by_second::<3>][first]()[second][usize::from(saved).min(4)]()
+    [by_second::<0>, by_second::<1>, by_second::<2>, by_second::<3>][first]()[second][saved.min(4)]()
 }

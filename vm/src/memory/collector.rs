@@ -1,13 +1,17 @@
-//! The garbage collector: mark, then slide.
+//! Generational mark-compact collection, with early reset (Appleby, Carlsson, Haridi and Sahlin 1988).
 //!
-//! Sliding keeps objects in the order of their making, so each choice point still owns the top of the heap. A minor
+//! Invariant: objects stay in the order of their making, so each choice point still owns the top of the heap. A minor
 //! collection treats everything below `old_top` as alive.
 
-use super::{Heap, Undo, Word};
-use crate::program::Program;
+use toy_solvers::Unknown;
 
-/// The words of an attribute record.
-const RECORD_WORDS: usize = 3;
+use super::cell::{Attributes, Content};
+use super::frame::Frame;
+use super::heap::{Heap, Undo};
+use super::layout::Layout;
+use super::word::{FRAME, TAG, Word};
+use crate::parameters::Parameters;
+
 const DROPPED: usize = usize::MAX;
 
 /// Holds working memory between collections.
@@ -24,101 +28,108 @@ pub(crate) struct Collector {
     settled: usize,
     live_after_major: usize,
     old_frames: usize,
-    /// After a major collection, the first word of every live attribute record.
-    pub solver_variables: Vec<Word>,
+    solver_variables: Vec<Unknown>,
 }
 
 impl Collector {
     /// A minor collection keeps all that an old dead cell leads to, which for a stream is the whole stream. So the
     /// old words are collected too while they are few, and whenever they have doubled.
     pub fn major_is_due(&self, heap: &Heap) -> bool {
-        heap.old_top - heap.base <= 1 << 15 || heap.old_top - heap.base > 2 * self.live_after_major
+        heap.old_top - heap.base <= Parameters::SMALL_OLD_WORDS || heap.old_top - heap.base > 2 * self.live_after_major
     }
 
     /// No continuation is longer than this. A frame has at least one word.
     pub fn most_frames(&self, heap: &Heap) -> usize {
-        self.old_frames + heap.top().saturating_sub(heap.old_top)
+        self.old_frames + heap.words.len().saturating_sub(heap.old_top)
     }
 
     /// Returns how many of the collected words survive.
-    pub fn collect(&mut self, heap: &mut Heap, program: &Program, roots: &mut [Word], major: bool) -> usize {
+    pub fn collect(&mut self, heap: &mut Heap, roots: &mut [Word], continuation: &mut Frame, major: bool) -> usize {
+        heap.collections += 1;
         if major {
             (heap.old_top, heap.old_trail, self.old_frames) = (heap.base, 0, 0);
         }
         self.from = heap.old_top;
-        self.settled = heap.choices.last().map_or(0, |choice| choice.heap as usize);
+        self.settled = heap.choices.last().map_or(0, |choice| choice.top as usize);
         self.marks.clear();
-        self.marks.resize((heap.top() - self.from) / 64 + 1, 0);
+        self.marks.resize((heap.words.len() - self.from) / 64 + 1, 0);
         self.solver_variables.clear();
 
-        let first_young = heap.choices.partition_point(|choice| choice.heap as usize <= self.from);
+        let first_young = heap.choices.partition_point(|choice| choice.top as usize <= self.from);
         let young_trail = &heap.trail[heap.old_trail..];
-        let remembered: Vec<usize> = young_trail.iter().map(|undo| undo.address).filter(|&at| at < self.from).collect();
+        let remembered: Vec<usize> = young_trail.iter().map(|undo| undo.index).filter(|&at| at < self.from).collect();
         for root in roots.iter_mut() {
-            *root = self.trace(&mut heap.words, program, *root);
+            *root = self.trace(&mut heap.words, &heap.layout, *root);
         }
+        self.trace(&mut heap.words, &heap.layout, Word(continuation.0));
         for &address in &remembered {
-            let content = heap[address];
-            heap.words[address] = self.trace(&mut heap.words, program, content);
+            let content = heap.words[address];
+            heap.words[address] = self.trace(&mut heap.words, &heap.layout, content);
         }
-        self.trace_choices(heap, program, first_young);
+        self.trace_choices(heap, first_young);
 
         self.plan_moves();
         roots.iter_mut().for_each(|root| *root = self.moved(*root));
+        continuation.0 = self.moved(Word(continuation.0)).0;
         // A cell may be remembered twice, so all are read before any is written.
-        let contents: Vec<Word> = remembered.iter().map(|&address| self.moved(heap[address])).collect();
+        let contents: Vec<Word> = remembered.iter().map(|&address| self.moved(heap.words[address])).collect();
         remembered.iter().zip(contents).for_each(|(&address, content)| heap.words[address] = content);
         self.move_trail_and_choices(heap, first_young);
         self.slide(&mut heap.words);
 
-        (heap.old_top, heap.guard, heap.old_trail) = (heap.top(), heap.top(), heap.trail.len());
+        (heap.old_top, heap.guard, heap.old_trail) = (heap.words.len(), heap.words.len(), heap.trail.len());
         if major {
-            self.live_after_major = heap.top() - heap.base;
+            self.live_after_major = heap.words.len() - heap.base;
         }
-        heap.top() - self.from
+        heap.words.len() - self.from
     }
 
-    /// Where the last collection put the word that was at this address, if it kept it. The stepper's names follow it.
-    pub fn relocated(&self, address: usize) -> Option<usize> {
-        (address < self.from || self.is_marked(address)).then(|| self.moved_address(address))
+    /// After a major collection, those that live variables stand for.
+    pub fn solver_variables(&self) -> &[Unknown] {
+        &self.solver_variables
     }
 
-    /// Goes back in time. A cell that nothing later than its binding can reach is unbound at once, which frees what
-    /// it was bound to: without that, any choice point would keep whole streams alive.
-    fn trace_choices(&mut self, heap: &mut Heap, program: &Program, first_young: usize) {
+    /// What the last collection made of a word from just before it, if it kept the object.
+    pub fn relocated(&self, word: Word) -> Option<Word> {
+        (!self.is_young(word) || self.is_marked(word.index())).then(|| self.moved(word))
+    }
+
+    /// Marks from the newest choice point to the oldest. A cell that nothing later than its binding can reach is unbound
+    /// at once (early reset), which frees what it was bound to: else any choice point would keep whole streams alive.
+    fn trace_choices(&mut self, heap: &mut Heap, first_young: usize) {
         let mut end = heap.trail.len();
         for height in (first_young..=heap.choices.len()).rev() {
             let choice = height.checked_sub(1).map(|index| heap.choices[index]);
-            let (protected, start) = choice.map_or((0, 0), |choice| (choice.heap as usize, choice.trail as usize));
+            let (protected, start) = choice.map_or((0, 0), |choice| (choice.top as usize, choice.trail as usize));
             for undo in heap.trail[start.max(heap.old_trail)..end].iter_mut().rev() {
-                let Undo { address, old } = *undo;
+                let Undo { index: address, old } = *undo;
                 if address >= protected {
-                    undo.address = DROPPED;
+                    undo.index = DROPPED;
                 } else if address >= self.from && !self.is_marked(address) {
-                    heap.words[address] = old;
-                    undo.address = DROPPED;
+                    heap.words[address] = Word(old.0);
+                    undo.index = DROPPED;
                 } else {
                     if address >= self.from {
                         self.mark(address + 1, old.cell_size() - 1);
                     }
-                    undo.old = self.trace(&mut heap.words, program, old);
+                    undo.old.0 = self.trace(&mut heap.words, &heap.layout, Word(old.0)).0;
                 }
             }
             end = start;
             if let Some(choice) = choice.filter(|_| height > first_young) {
-                self.trace(&mut heap.words, program, choice.alternative);
-                self.trace(&mut heap.words, program, choice.pending);
+                self.trace(&mut heap.words, &heap.layout, Word(choice.alternative.0));
+                self.trace(&mut heap.words, &heap.layout, choice.restored.pending);
             }
         }
     }
 
-    fn trace(&mut self, words: &mut [Word], program: &Program, root: Word) -> Word {
-        let root = self.visit(words, program, root);
+    fn trace(&mut self, words: &mut [Word], layout: &Layout, root: Word) -> Word {
+        let root = self.visit(words, layout, root);
         while let Some((start, end)) = self.unvisited.pop() {
             for address in start as usize..end as usize {
                 let word = words[address];
                 if self.is_young(word) {
-                    let shortened = self.visit(words, program, word);
+                    let shortened = self.visit(words, layout, word);
                     if shortened != word {
                         words[address] = shortened;
                     }
@@ -128,32 +139,34 @@ impl Collector {
         root
     }
 
+    /// Suspensions and states have no address. Characters and terms without fields have the address 0, which is old.
     #[inline(always)]
     fn is_young(&self, word: Word) -> bool {
-        word.has_address() && word.address() >= self.from
+        !word.is_small() && word.0 & 0b1100 != 0b1100 && word.index() >= self.from
     }
 
     /// Marks what the word points to, and returns the word with settled cells passed over.
     #[inline(always)]
-    fn visit(&mut self, words: &[Word], program: &Program, mut word: Word) -> Word {
-        while self.is_young(word) && !self.is_marked(word.address()) {
-            let address = word.address();
+    fn visit(&mut self, words: &[Word], layout: &Layout, mut word: Word) -> Word {
+        while self.is_young(word) && !self.is_marked(word.index()) {
+            let address = word.index();
             let size = if word.is_term() {
                 word.count()
             } else if word.is_reference() {
-                if !words[address].is_state() && address >= self.settled {
-                    word = words[address];
+                let content = Content(words[address].0);
+                if let Some(value) = content.value().filter(|_| address >= self.settled) {
+                    word = value;
                     continue;
                 }
-                words[address].cell_size()
-            } else if word.is_frame() {
+                content.cell_size()
+            } else if word.0 & TAG == FRAME {
                 self.old_frames += 1;
-                program.frame_size(word)
+                layout.frame_size(Frame(word.0))
             } else if let Some((_, parts)) = word.as_boxed() {
                 parts
             } else {
-                self.solver_variables.push(words[address]);
-                RECORD_WORDS
+                self.solver_variables.extend(Attributes::solver_in(words[address]));
+                Attributes::WORDS
             };
             self.mark(address, size);
             break;
@@ -204,16 +217,16 @@ impl Collector {
 
     #[inline(always)]
     fn moved(&self, word: Word) -> Word {
-        if self.is_young(word) { word.at(self.moved_address(word.address())) } else { word }
+        if self.is_young(word) { word.head().at(self.moved_address(word.index())) } else { word }
     }
 
     fn move_trail_and_choices(&self, heap: &mut Heap, first_young: usize) {
         let (mut kept, mut read) = (heap.old_trail, heap.old_trail);
         let mut keep_until = |end: usize, trail: &mut [Undo]| {
             for index in read..end {
-                let Undo { address, old } = trail[index];
+                let Undo { index: address, old } = trail[index];
                 if address != DROPPED {
-                    trail[kept] = Undo { address: self.moved_address(address), old: self.moved(old) };
+                    trail[kept] = Undo { index: self.moved_address(address), old: Content(self.moved(Word(old.0)).0) };
                     kept += 1;
                 }
             }
@@ -222,14 +235,15 @@ impl Collector {
         };
         for choice in &mut heap.choices[first_young..] {
             choice.trail = keep_until(choice.trail as usize, &mut heap.trail) as u32;
-            choice.heap = self.moved_address(choice.heap as usize) as u32;
-            choice.alternative = self.moved(choice.alternative);
-            choice.pending = self.moved(choice.pending);
+            choice.top = self.moved_address(choice.top as usize) as u32;
+            choice.alternative.0 = self.moved(Word(choice.alternative.0)).0;
+            choice.restored.pending = self.moved(choice.restored.pending);
         }
         let length = keep_until(heap.trail.len(), &mut heap.trail);
         heap.trail.truncate(length);
     }
 
+    #[inline(never)]
     fn slide(&self, words: &mut Vec<Word>) {
         let mut next = self.from;
         for (index, &block) in self.marks.iter().enumerate() {

@@ -11,10 +11,7 @@ use toy_bytecode::Primitive;
 use toy_solvers::{Limit, Rational};
 
 use crate::fault::{Halt, Outcome, fail_unless};
-
-/// One operation cannot be interrupted, so these keep it to a moment. Reducing a fraction takes quadratic time.
-const MAX_INTEGER_BITS: usize = 1 << 24;
-const MAX_FRACTION_BITS: usize = 1 << 21;
+use crate::parameters::Parameters;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
@@ -108,7 +105,7 @@ impl Number {
                 Primitive::Multiply => left * right,
                 _ => left / right,
             };
-            // Here no value at all means that an operand did not fit.
+            // NaN arises only from an operand that overflowed on becoming a double.
             return Self::double(if result.is_nan() { f64::INFINITY } else { result });
         };
         let whole = left.is_integer() && right.is_integer() && primitive != Primitive::Divide;
@@ -145,7 +142,8 @@ impl Number {
 }
 
 fn allow_bits(bits: usize, whole: bool) -> Outcome {
-    if bits <= if whole { MAX_INTEGER_BITS } else { MAX_FRACTION_BITS } { Ok(()) } else { Err(Limit::Size.into()) }
+    let most = if whole { Parameters::MAX_INTEGER_BITS } else { Parameters::MAX_FRACTION_BITS };
+    if bits <= most { Ok(()) } else { Err(Limit::Size.into()) }
 }
 
 fn integer_operation(primitive: Primitive, left: IBig, right: IBig) -> Outcome<IBig> {

@@ -7,9 +7,7 @@ use toy_solvers::Rational;
 
 use super::Number;
 use crate::fault::{Halt, Outcome, fail_unless};
-
-/// The largest denominator that a logarithm is tried with.
-const LOGARITHM_DENOMINATORS: usize = 256;
+use crate::parameters::Parameters;
 
 pub(super) fn apply(primitive: Primitive, argument: &Number) -> Outcome<Number> {
     use Primitive::*;
@@ -62,7 +60,7 @@ pub(super) fn apply(primitive: Primitive, argument: &Number) -> Outcome<Number> 
         Acoth => x.recip().atanh(),
         _ => return Err(Halt::ill_typed("a function of one real")),
     };
-    // The argument is in the function's domain, so no value at all means that it did not fit a double.
+    // The argument is in the function's domain, so NaN means that it overflowed on becoming a double.
     Number::double(if result.is_nan() { f64::INFINITY } else { result })
 }
 
@@ -111,11 +109,11 @@ pub(super) fn logarithm(base: &Number, argument: &Number) -> Outcome<Number> {
             let scaled = estimate * denominator as f64;
             (scaled - scaled.round()).abs() < 1e-6
         };
-        if let Some(denominator) = (1..=LOGARITHM_DENOMINATORS).find(is_near) {
+        if let Some(denominator) = (1..=Parameters::LOGARITHM_DENOMINATORS).find(is_near) {
             let numerator = (estimate * denominator as f64).round() as i64;
-            let guess = Number::Exact(Rational::fraction(numerator.into(), denominator.into()).unwrap_or_default());
-            if power(base.clone(), guess.clone()).is_ok_and(|result| result == *argument) {
-                return Ok(guess);
+            let candidate = Number::Exact(Rational::fraction(numerator.into(), denominator.into()).unwrap_or_default());
+            if power(base.clone(), candidate.clone()).is_ok_and(|result| result == *argument) {
+                return Ok(candidate);
             }
         }
     }

@@ -18,8 +18,7 @@ pub(super) struct Pool {
 impl Pool {
     pub fn new(module: &Module, registers: usize) -> Self {
         let mut pool = Self {
-            // Address 0 is for terms without fields.
-            heap: Heap::with_constants(&[Word::ZERO]),
+            heap: Heap::blank(),
             constants: Vec::with_capacity(module.constants.len()),
             register_file: vec![Word::ZERO; registers],
             positions: HashMap::new(),
@@ -58,7 +57,7 @@ impl Pool {
         match value {
             Value::Integer(integer) => self.heap.int(integer),
             Value::Char(character) => Word::character(character),
-            Value::Atom(symbol) => Word::head(symbol, 0),
+            Value::Atom(symbol) => Word::atom(symbol),
             Value::Constant(id) => self.constants[id.0 as usize],
             Value::Register(_) => unreachable!("a register is no constant"),
         }
@@ -66,17 +65,17 @@ impl Pool {
 
     pub fn operand(&mut self, value: Value) -> In {
         if let Value::Register(register) = value {
-            return register.0.into();
+            return In(register.0.into());
         }
         let word = self.word(value);
         *self.positions.entry(word).or_insert_with(|| {
             self.register_file.push(word);
-            self.register_file.len() as In - 1
+            In(self.register_file.len() as u32 - 1)
         })
     }
 
-    /// The register file and the bottom of the heap.
-    pub fn finish(self) -> (Vec<Word>, Vec<Word>) {
-        (self.register_file, self.heap.words)
+    /// The register file, and the heap that holds the constants.
+    pub fn finish(self) -> (Vec<Word>, Heap) {
+        (self.register_file, self.heap)
     }
 }

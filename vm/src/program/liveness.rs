@@ -1,4 +1,5 @@
-//! Which registers are still needed at each instruction, so that frames hold nothing else.
+//! Liveness analysis, so that frames hold only registers that are read again. Labels point forward, so one backward
+//! pass reaches the fixpoint.
 
 use toy_bytecode::{Instruction, RegisterSet};
 

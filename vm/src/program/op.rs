@@ -1,79 +1,172 @@
 //! The interpreter's private form of the code. It can change freely: no file holds it.
 
-use toy_bytecode::{Instruction, Pattern, Primitive, Register, SymbolId, Value};
+use std::marker::PhantomData;
 
-use crate::interpreter::Handler;
-use crate::memory::Word;
+use toy_bytecode::{Orderings, Primitive};
 
-/// An index into the register file, which holds the module's constants after the registers.
-pub(crate) type In = u32;
+use crate::memory::{Head, Header, Pattern};
+
+/// An operand: an index into the register file, which holds the module's constants after the registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct In(pub(super) u32);
+
 /// A register.
-pub(crate) type Out = u16;
-/// The position of a slot, in bytes.
-pub(crate) type Target = u32;
-
-/// A run of one of the program's side tables.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub length: u32,
+pub(crate) struct Out(pub(super) u16);
+
+/// The position of a slot, in bytes, so that a jump is one addition.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target(pub(super) u32);
+
+/// A function's entry and how many arguments are in their registers. In one word, it travels in one register.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call(u64);
+
+/// Each operation has a slot of one cache line.
+pub(crate) const SLOT_BYTES: u32 = 64;
+
+/// A run of one of the code's side tables.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span<T> {
+    start: u32,
+    length: u32,
+    of: PhantomData<T>,
 }
 
-impl Span {
-    pub fn append<T>(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Self {
+impl In {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Out {
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl From<Out> for In {
+    fn from(register: Out) -> Self {
+        Self(register.0.into())
+    }
+}
+
+impl Target {
+    pub(super) fn of(slot: usize) -> Self {
+        Self(slot as u32 * SLOT_BYTES)
+    }
+
+    /// Where the function of a suspension begins.
+    pub fn entry_of(header: Header) -> Self {
+        Self(header.entry())
+    }
+
+    pub fn offset(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn slot(self) -> u32 {
+        self.0 / SLOT_BYTES
+    }
+}
+
+impl Call {
+    pub fn new(entry: Target, arguments: usize) -> Self {
+        Self((arguments as u64) << 32 | u64::from(entry.0))
+    }
+
+    pub fn entry(self) -> Target {
+        Target(self.0 as u32)
+    }
+
+    pub fn arguments(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+}
+
+impl<T> Default for Span<T> {
+    fn default() -> Self {
+        Self { start: 0, length: 0, of: PhantomData }
+    }
+}
+
+impl<T> Span<T> {
+    pub(super) fn append(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Self {
         let start = table.len();
         table.extend(items);
-        Self { start: start as u32, length: (table.len() - start) as u32 }
+        Self { start: start as u32, length: (table.len() - start) as u32, of: PhantomData }
     }
 
-    pub fn of<T>(self, table: &[T]) -> &[T] {
-        &table[self.start as usize..][..self.length as usize]
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.start as usize + self.length as usize
+    }
+
+    pub fn len(self) -> usize {
+        self.length as usize
+    }
+
+    pub fn of(self, table: &[T]) -> &[T] {
+        &table[self.range()]
     }
 }
-
-/// One operation with what it needs to build a frame, in one cache line.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-pub(crate) struct Slot {
-    /// The code for `op`.
-    pub handler: Handler,
-    pub op: Op,
-    pub saved: Saved,
-}
-
-pub(crate) const SLOT_BYTES: u32 = 64;
-const _: () = assert!(size_of::<Slot>() == SLOT_BYTES as usize);
 
 /// The registers that outlive a call, an evaluation or a choice made at this slot.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Saved {
-    /// The key of a `FrameKind::Call` frame for this slot.
-    pub link: u32,
-    /// Where all of them start in `Program::registers`.
-    pub start: u32,
-    pub count: u16,
+    pub(super) start: u32,
+    pub(super) count: u16,
+    /// Takes the value that comes back.
     pub result: Out,
+    /// A copy of the first few, which saves a look at the table.
     pub first: [Out; Saved::INLINE],
 }
 
 impl Saved {
     pub const INLINE: usize = 6;
+
+    pub fn all(&self) -> Span<Out> {
+        Span { start: self.start, length: self.count.into(), of: PhantomData }
+    }
 }
 
-/// The cases of a switch on at most two constructors, each of at most `Arms::FIELDS` fields.
+/// The two cases of a `Switch2`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arms {
-    pub keys: [u32; 2],
-    pub targets: [Target; 2],
-    pub fields: [[Out; Arms::FIELDS]; 2],
+    pub(super) heads: [Head; 2],
+    pub(super) targets: [Target; 2],
+    pub(super) fields: [[Out; Arms::FIELDS]; 2],
 }
 
 impl Arms {
     pub const FIELDS: usize = 3;
 
+    /// How many fields each case has.
     pub fn counts(&self) -> [usize; 2] {
-        self.keys.map(|key| Word(key.into())).map(|head| if head.is_term() { head.count() } else { 0 })
+        self.heads.map(|head| if head.is_term() { head.count() } else { 0 })
     }
+
+    /// The head of the first or second case, the registers for its fields, and its code.
+    #[inline(always)]
+    pub fn arm(&self, index: usize) -> (Head, &[Out; Self::FIELDS], Target) {
+        (self.heads[index], &self.fields[index], self.targets[index])
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Case {
+    pub pattern: Pattern,
+    /// `pattern.key()`.
+    pub key: u64,
+    pub target: Target,
+    pub fields: Span<Out>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Switch {
+    /// In the order of narrowing.
+    pub cases: Box<[Case]>,
+    /// The first case for each pattern, by key.
+    pub sorted: Box<[Case]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -88,168 +181,108 @@ pub(crate) struct Branch {
     pub otherwise: Target,
 }
 
-/// A suspension of arithmetic, to be built only if the result cannot be had at once.
+/// A suspension of cheap arithmetic, to be built only if the result cannot be had at once.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fallback {
-    pub header: Word,
+    pub header: Header,
     /// The hidden argument, if the primitive takes one.
     pub sort: In,
 }
 
+/// An `Out` takes the result. A form that ends in a number has that many operands in the slot itself, so its handler
+/// has no loop and reads no table; the form without a number takes any count.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub(crate) enum Op {
+    /// `move`.
     Move(Out, In),
+    /// `fresh`.
     Fresh(Out),
-    Build1(Out, u32, [In; 1]),
-    Build2(Out, u32, [In; 2]),
-    Build3(Out, u32, [In; 3]),
-    Build(Out, u32, Span),
-    /// A `build` and the `return` of it.
-    Return1(u32, [In; 1]),
-    Return2(u32, [In; 2]),
-    Return3(u32, [In; 3]),
-    Suspend1(Out, [In; 1], Word),
-    Suspend2(Out, [In; 2], Word),
-    Suspend3(Out, [In; 3], Word),
-    Suspend4(Out, [In; 4], Word),
-    Suspend(Out, Span, Word),
-    /// These save at most `Saved::INLINE` registers.
+    /// `build`.
+    Build1(Out, Head, [In; 1]),
+    Build2(Out, Head, [In; 2]),
+    Build3(Out, Head, [In; 3]),
+    Build(Out, Head, Span<In>),
+    /// A `build` and the `return` of it, which is how most lazy functions end.
+    Return1(Head, [In; 1]),
+    Return2(Head, [In; 2]),
+    Return3(Head, [In; 3]),
+    /// `suspend`.
+    Suspend1(Out, [In; 1], Header),
+    Suspend2(Out, [In; 2], Header),
+    Suspend3(Out, [In; 3], Header),
+    Suspend4(Out, [In; 4], Header),
+    Suspend(Out, Span<In>, Header),
+    /// `call` of a function. The numbered forms also save at most `Saved::INLINE` registers.
     Call1(Target, [In; 1]),
     Call2(Target, [In; 2]),
     Call3(Target, [In; 3]),
     Call4(Target, [In; 4]),
     Call5(Target, [In; 5]),
-    Call(Target, Span),
+    Call(Target, Span<In>),
+    /// `tail_call` of a function.
     Tail1(Target, [In; 1]),
     Tail2(Target, [In; 2]),
     Tail3(Target, [In; 3]),
     Tail4(Target, [In; 4]),
     Tail5(Target, [In; 5]),
     Tail6(Target, [In; 6]),
-    Tail(Target, Span),
-    /// The flag marks a last call.
-    Apply(bool, In, Span),
+    Tail(Target, Span<In>),
+    /// `apply`, or with the flag `tail_apply`.
+    Apply(bool, In, Span<In>),
+    /// `return`.
     Return(In),
+    /// `eval`.
     Evaluate(In),
+    /// A `switch` on at most two constructors or characters, of at most `Arms::FIELDS` fields: lists, trees and truth
+    /// values need no table.
     Switch2(Out, Arms),
-    /// The number is an index into `Program::switches`.
+    /// Any other `switch`, with its index in `Code::switches`.
     Switch(Out, u32),
+    /// `require`.
     Require(In),
+    /// `unify`.
     Unify(Operands),
+    /// `differ`.
     Differ(Operands),
+    /// `try`.
     Try(Target),
+    /// `try_exclusive`.
     TryExclusive(Target),
+    /// `overlap`.
     Overlap,
+    /// `jump`.
     Jump(Target),
-    UnlessKnown(In, Target),
+    /// `unless_known`.
+    UnlessKnown(Out, Target),
+    /// `fail`.
     Fail,
 
+    /// A `call` of that primitive. The commonest have a handler each, which saves a second dispatch.
     Add(Out, Operands),
     Subtract(Out, Operands),
     Multiply(Out, Operands),
     Quotient(Out, Operands),
     Remainder(Out, Operands),
-    /// The rarer arithmetic.
+    /// A `call` of any other cheap primitive that gives a number.
     Compute(Primitive, Out, Operands),
-    /// The mask has a bit for each of less, equal and greater.
-    Compare(u8, Out, Operands),
-    /// `==`, or with the flag `/=`, on values of any type.
+    /// A `call` of an order between numbers.
+    Compare(Orderings, Out, Operands),
+    /// A `call` of `==`, or with the flag `/=`. It decides on values of any type.
     Equal(bool, Out, Operands),
-    /// A comparison and the switch on its result, which stays behind it for the slow path.
+    /// A comparison and the `switch` or `require` on its result, so that no truth value is made. That instruction still
+    /// has the next slot, for the slow path.
     IfLess(Operands, Branch),
     IfLessOrEqual(Operands, Branch),
     IfEqual(Operands, Branch),
-    GuessAdd(Out, Operands, Fallback),
-    GuessSubtract(Out, Operands, Fallback),
-    Guess(Primitive, Out, Operands, Fallback),
+    /// A `suspend` of a cheap primitive. It computes at once if the operands are small integers (cheap eagerness), so
+    /// that a counter builds no chain of suspensions.
+    SpeculateAdd(Out, Operands, Fallback),
+    SpeculateSubtract(Out, Operands, Fallback),
+    Speculate(Primitive, Out, Operands, Fallback),
 
-    /// Has no fast path.
+    /// A `call` of any other primitive, or of a host function. It has no fast path.
     Slow,
 }
 
-/// What a slot does when its fast path does not apply.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Slow {
-    Never,
-    Primitive(Primitive),
-    Host(SymbolId),
-    Apply,
-    Unify,
-    Differ,
-    /// Finds a switch's value, and then runs the switch again.
-    Narrow(u32),
-}
-
-/// Which truth values do not fail at once.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Wanted {
-    #[default]
-    Either,
-    Only(bool),
-    /// `false` is returned, as by a conjunction. So only `true` is wanted if that is all that the caller wants.
-    AsCaller,
-}
-
-impl Wanted {
-    /// What the instruction at `index` wants of a register.
-    pub fn by(code: &[Instruction], index: usize, register: Register) -> Self {
-        let returns_false = Instruction::Return { value: Value::Atom(SymbolId::FALSE) };
-        match ways_on(code, index, register) {
-            Some([Some(_), Some(no)]) if code.get(no) == Some(&returns_false) => Self::AsCaller,
-            Some([yes, no]) if yes.is_some() != no.is_some() => Self::Only(yes.is_some()),
-            _ => Self::Either,
-        }
-    }
-}
-
-/// Where the instruction at `index` goes when the register is true and when it is false, if it does nothing else.
-pub(super) fn ways_on(code: &[Instruction], index: usize, tested: Register) -> Option<[Option<usize>; 2]> {
-    match code.get(index)? {
-        Instruction::Require { condition } if *condition == Value::Register(tested) => Some([Some(index + 1), None]),
-        Instruction::Switch { register, cases } if *register == tested => {
-            Some([SymbolId::TRUE, SymbolId::FALSE].map(|truth| {
-                let case =
-                    cases.iter().find(|case| matches!(case.pattern, Pattern::Term(symbol, _) if symbol == truth));
-                case.map(|case| case.target.0 as usize)
-            }))
-        }
-        _ => None,
-    }
-}
-
-/// What is rarely needed of a slot.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Note {
-    pub function: SymbolId,
-    pub instruction: u32,
-    /// Whether it has a place outside the library, so that an error may point at it.
-    pub in_program: bool,
-    pub slow: Slow,
-    pub operands: Span,
-    /// The registers that outlive the slow path; `None` in a last call.
-    pub kept: Option<Span>,
-    pub result: Out,
-    /// Of the result of this slot's call.
-    pub wanted_result: Wanted,
-    /// Of the value that this slot evaluates.
-    pub wanted_operand: Wanted,
-    /// A last call that has a frame, being inlined or under the stepper: what is wanted of it is wanted of the function.
-    pub passes_on: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Case {
-    /// A number, a character, or a term without its address.
-    pub pattern: Word,
-    pub target: Target,
-    pub fields: Span,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Switch {
-    /// In the order of narrowing.
-    pub cases: Box<[Case]>,
-    /// The first case for each pattern, by the pattern's bits.
-    pub sorted: Box<[Case]>,
-}
+const _: () = assert!(size_of::<Op>() == 32);

@@ -1,94 +1,143 @@
-//! Splits a search into jobs that other machines reach by replay (Régin, Rezgui and Malapert, "Embarrassingly Parallel
-//! Search"). The host decides when, and merges what they find.
+//! Splits a search into jobs that other machines reach by replay (Régin, Rezgui and Malapert 2013, "Embarrassingly
+//! Parallel Search"). The host decides when, and merges what they find.
+//!
+//! Invariant: up to a path's end, every machine makes the same choice points in the same order.
 
+mod optimisation;
 mod path;
-mod replay;
+mod sharing;
 
-use toy_solvers::Stop;
-
-use crate::fault::{Fault, Halt, Outcome};
-use crate::machine::{Machine, Next, Statistics};
-use crate::native::Native;
-pub(crate) use path::{Optimum, Taken};
+use crate::data::{Answer, Style};
+use crate::fault::Fault;
+use crate::machine::{Machine, Status};
+use crate::operations::Supervisor;
+use crate::parameters::Parameters;
+use crate::state::{Next, Replay, Statistics};
+pub use optimisation::Optimisation;
 pub use path::{Path, Solution};
-pub(crate) use replay::gone_astray;
+use sharing::{Sharing, fingerprint, gone_astray, may_be_cut, ordinals};
 
-/// How many of the oldest choice points are candidates for lending.
-const WATCHED_CHOICES: usize = 32;
-/// Collecting the solvers may change how they prune, so it is put off until they hold this part of the memory.
-const SOLVER_SHARE_OF_MEMORY: usize = 8;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Role {
-    #[default]
-    Alone,
-    /// Has so far done nothing that a replay could not repeat.
-    Leader,
-    Job,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Sharing {
-    pub role: Role,
-    pub replay: Option<Path>,
-    /// Whether the interpreter is to leave after each new choice point.
-    pub traps_choices: bool,
-    pub optima: Vec<Optimum>,
-    /// The optimisation that this job is a part of, by the number of its choice point, until it is opened.
-    pub errand: Option<(u64, Vec<Taken>)>,
-    /// What a job's solutions must cost less than.
-    pub cost_limit: Option<i64>,
-    /// The index in `Machine::searches` of the optimisation that is being shared.
-    pub optimisation: Option<usize>,
+/// A machine that can give away parts of its search, and take on parts of another's.
+pub struct SplitMachine {
+    machine: Machine,
+    sharing: Sharing,
     /// The oldest choice points that could be lent at the last look.
     seen: Vec<u64>,
-    pub reported: Statistics,
 }
 
-impl Machine {
+impl SplitMachine {
+    /// It searches alone until `lead_from` or `take_on`.
+    pub fn new(machine: Machine) -> Self {
+        Self { machine, sharing: Sharing::default(), seen: Vec::new() }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    /// As `Machine::run`.
+    pub fn run(&mut self, budget: u64) -> Result<Status, Fault> {
+        let outcome = match self.machine.run_under(Some(&mut self.sharing), budget) {
+            Ok(Status::Exhausted) if self.is_replaying() => Err(self.machine.abandon(gone_astray())),
+            outcome => outcome,
+        };
+        outcome.inspect_err(|_| self.sharing.replay = None)
+    }
+
+    pub fn answer(&mut self, style: Style) -> Result<Answer, Fault> {
+        self.machine.answer(style)
+    }
+
+    /// Has a new machine do all the search from `path` on, whoever it was lent to.
+    pub fn lead_from(&mut self, path: &Path) {
+        self.machine.state_mut().control.set_replay(Replay::Possible);
+        self.begin_replay(Path { lent: 0, ..path.clone() });
+    }
+
+    /// Has a new machine do one job. It faults at anything that only the leader may do.
+    pub fn take_on(&mut self, path: &Path) {
+        self.machine.state_mut().control.set_replay(Replay::Required);
+        self.begin_replay(path.clone());
+    }
+
+    /// Has a machine that has finished a job do another of the same search, if backtracking leads there.
+    pub fn move_on(&mut self, path: &Path) -> bool {
+        self.seen.clear();
+        if path.decisions.is_some() {
+            return self.move_within_optimisation(path);
+        }
+        let theirs = path.live.iter().chain([&path.end]).copied();
+        let fork = ordinals(self.machine.state()).zip(theirs).enumerate().find(|(_, (ours, theirs))| ours != theirs);
+        let Some((height, _)) = fork.filter(|(_, (ours, theirs))| ours < theirs) else { return false };
+        self.machine.state_mut().control.set_floor(height);
+        self.begin_replay(path.clone());
+        true
+    }
+
+    pub fn is_replaying(&self) -> bool {
+        self.sharing.replay.is_some()
+    }
+
+    fn begin_replay(&mut self, mut path: Path) {
+        self.sharing.optima = std::mem::take(&mut path.optima);
+        self.sharing.assignment = path.decisions.take().map(|decisions| (path.end, decisions));
+        self.sharing.replay = Some(path);
+        let (state, labelings) = self.machine.state_and_labelings();
+        // An error comes up again at the next step.
+        if let Ok(true) = self.sharing.steer(state, labelings) {
+            state.control.set_next(Next::Fail);
+        }
+    }
+
+    fn is_on_its_way(&self) -> bool {
+        self.is_replaying() || self.sharing.assignment.is_some()
+    }
+
     /// How many choice points could be lent, and could at the last look too. Having lasted, they promise some work.
     pub fn look_for_branches(&mut self) -> usize {
-        if self.is_replaying() || self.sharing.errand.is_some() || self.sharing.role == Role::Alone {
+        let state = self.machine.state();
+        if self.is_on_its_way() || state.control.replay() == Replay::Never {
             return 0;
         }
-        let heights = (self.floor..self.heap.choices.len()).take(WATCHED_CHOICES);
-        let open = heights.take_while(|&height| !self.may_be_cut(height));
-        let open: Vec<u64> = open.map(|height| self.heap.choices[height].ordinal).collect();
-        let lasting = open.iter().zip(&self.sharing.seen).take_while(|(now, before)| now == before).count();
-        self.sharing.seen = open;
+        let oldest = ordinals(state).enumerate().skip(state.control.floor()).take(Parameters::LENDABLE_CHOICES);
+        let open: Vec<u64> = oldest.take_while(|&(height, _)| !may_be_cut(state, height)).map(|it| it.1).collect();
+        let lasting = open.iter().zip(&self.seen).take_while(|(now, before)| now == before).count();
+        self.seen = open;
         lasting
     }
 
     /// Whether the last look found any choice point that could be lent.
     pub fn saw_branches(&self) -> bool {
-        !self.sharing.seen.is_empty()
+        !self.seen.is_empty()
     }
 
     /// Gives up the alternative of the oldest choice point, which comes after all that the machine still has to do.
     /// The machine must not have run since `look_for_branches` counted it.
     pub fn lend(&mut self) -> Option<Path> {
-        let path = match self.sharing.optimisation {
+        let floor = self.machine.state().control.floor();
+        let path = match self.sharing.shared {
             Some(index) => self.lend_decision(index)?,
-            None => self.path_to(self.floor, self.sharing.seen.first()? + 1),
+            None => self.path_to(floor, self.seen.first()? + 1),
         };
-        self.sharing.seen.drain(..self.sharing.seen.len().min(1));
-        self.floor += 1;
+        self.seen.drain(..self.seen.len().min(1));
+        self.machine.state_mut().control.set_floor(floor + 1);
         Some(path)
     }
 
     /// All that the machine still has to do, as one job or none. `None` if that cannot be told at this step.
     pub fn remainder(&self) -> Option<Option<Path>> {
-        if self.is_replaying() || self.sharing.errand.is_some() {
+        if self.is_on_its_way() {
             return None;
         }
-        if let Some(index) = self.sharing.optimisation {
+        if let Some(index) = self.sharing.shared {
             return self.remaining_decisions(index).map(Some);
         }
-        let choices = &self.heap.choices;
-        Some(match (self.floor..choices.len()).find(|&height| self.may_be_cut(height)) {
-            Some(height) => Some(self.path_to(height, choices[height].ordinal)),
-            None if !matches!(self.next, Next::Fail) => Some(self.path_to(choices.len(), self.ordinal)),
-            None => choices[self.floor..].last().map(|newest| self.path_to(choices.len() - 1, newest.ordinal + 1)),
+        let state = self.machine.state();
+        let own = || ordinals(state).enumerate().skip(state.control.floor());
+        Some(match own().find(|&(height, _)| may_be_cut(state, height)) {
+            Some((height, ordinal)) => Some(self.path_to(height, ordinal)),
+            None if !state.control.is_failing() => Some(self.path_to(ordinals(state).count(), state.control.ordinal())),
+            None => own().last().map(|(height, ordinal)| self.path_to(height, ordinal + 1)),
         })
     }
 
@@ -97,88 +146,16 @@ impl Machine {
         if self.is_replaying() {
             return Statistics::default();
         }
-        let now = self.statistics();
+        let now = self.machine.statistics();
         let before = std::mem::replace(&mut self.sharing.reported, now.clone());
         now.combined(&before, |now, before| now - before)
     }
 
-    pub(crate) fn path_to(&self, height: usize, end: u64) -> Path {
-        let live = self.ordinals(height);
+    fn path_to(&self, height: usize, end: u64) -> Path {
+        let state = self.machine.state();
+        let live: Vec<u64> = ordinals(state).take(height).collect();
         let optima = self.sharing.optima.iter().filter(|it| it.ordinal < end && live.starts_with(&it.live));
-        let (optima, fingerprint) = (optima.cloned().collect(), self.fingerprint(height));
-        Path { live, end, lent: self.floor.min(height), fingerprint, optima, decisions: None }
-    }
-
-    pub(crate) fn ordinals(&self, height: usize) -> Vec<u64> {
-        self.heap.choices[..height].iter().map(|choice| choice.ordinal).collect()
-    }
-
-    fn fingerprint(&self, height: usize) -> u64 {
-        self.heap.choices[..height].iter().fold(0, |hash, choice| {
-            let frame = choice.alternative;
-            let value = self.decided_value(frame).unwrap_or(0) as u64;
-            (hash ^ frame.frame_detail() as u64 ^ value.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        })
-    }
-
-    /// Whether this choice point may yet be cut away, with all that are newer.
-    pub(crate) fn may_be_cut(&self, height: usize) -> bool {
-        self.fences.binary_search(&height).is_ok()
-            || Native::of(self.heap.choices[height].alternative) == Some(Native::CompareOpenly)
-            || self.is_pure_trial(height)
-    }
-
-    /// Comes before an effect, and before a search that learns from the branches to its left. The leader goes on alone;
-    /// a job ends, and leaves the rest to the leader.
-    pub(crate) fn forgo_replay(&mut self) -> Outcome {
-        if self.sharing.role == Role::Job {
-            return Err(Halt::error("this part of the search cannot be shared"));
-        }
-        self.sharing.role = Role::Alone;
-        Ok(())
-    }
-
-    pub(crate) fn may_collect_solvers(&mut self, urgent: bool) -> Outcome<bool> {
-        let is_needed = urgent || self.store.bytes() > self.options.max_memory / SOLVER_SHARE_OF_MEMORY;
-        if self.sharing.role != Role::Alone && !is_needed {
-            return Ok(false);
-        }
-        self.forgo_replay().map(|()| true)
-    }
-}
-
-impl Statistics {
-    /// Applies `operation` to each pair of counts.
-    pub fn combined(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
-        let (mut result, mut other) = (self.clone(), other.clone());
-        result.peak_memory = result.peak_memory.max(other.peak_memory);
-        for (count, other) in result.counts().into_iter().zip(other.counts()) {
-            *count = operation(*count, *other);
-        }
-        result
-    }
-
-    pub fn counts(&mut self) -> [&mut u64; 11] {
-        let Self { answers, steps, choices, failures, collections, solvers, .. } = self;
-        let toy_solvers::Statistics { propagations, prunings, entailments, pivots, bridges, projections, .. } = solvers;
-        [
-            answers,
-            steps,
-            choices,
-            failures,
-            collections,
-            propagations,
-            prunings,
-            entailments,
-            pivots,
-            bridges,
-            projections,
-        ]
-    }
-}
-
-impl From<Stop> for Fault {
-    fn from(stop: Stop) -> Self {
-        Halt::from(stop).into_fault(None)
+        let (optima, fingerprint) = (optima.cloned().collect(), fingerprint(state, self.machine.labelings(), height));
+        Path { live, end, lent: state.control.floor().min(height), fingerprint, optima, decisions: None }
     }
 }

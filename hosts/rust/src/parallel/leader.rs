@@ -4,9 +4,9 @@ use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use toy_solvers::Watchdog;
-use toy_vm::{Answer, Fault, FaultKind, Machine, Path, Solution, Statistics, Status};
+use toy_vm::{Answer, Fault, FaultKind, Path, Solution, SplitMachine, Statistics, Status};
 
-use super::ledger::{Aim, Board, End};
+use super::reorder::{Aim, Board, End};
 use super::threads::Threads;
 use super::{Goal, add};
 
@@ -31,7 +31,7 @@ pub(crate) struct Leader {
     crew: Crew,
     board: Arc<Board>,
     /// Absent while jobs cover all the rest of the search.
-    machine: Option<Box<Machine>>,
+    machine: Option<Box<SplitMachine>>,
     round: Option<Round>,
     /// `answers` counts those that were given.
     pub work: Statistics,
@@ -114,7 +114,7 @@ impl Leader {
     }
 
     pub fn has_choices(&self) -> bool {
-        self.round.is_some() || self.machine.as_ref().is_some_and(|machine| machine.has_choices())
+        self.round.is_some() || self.machine.as_ref().is_some_and(|machine| machine.machine().has_choices())
     }
 
     fn advance(&mut self, steps: u64) -> Result<Status, Fault> {
@@ -142,7 +142,7 @@ impl Leader {
         let Some(machine) = &mut self.machine else { return Ok(Status::Exhausted) };
         let may_use_solvers = self.work.solvers.prunings > 0 || self.work.steps < STEPS_BEFORE_FIRST_LOOK;
         let most = if may_use_solvers { STEPS_WITH_SOLVERS } else { STEPS_BETWEEN_LOOKS };
-        let until_look = self.next_look.saturating_sub(machine.statistics().steps).clamp(1, most);
+        let until_look = self.next_look.saturating_sub(machine.machine().statistics().steps).clamp(1, most);
         let status = machine.run(if self.round.is_some() { steps } else { steps.min(until_look) });
         let mut work = machine.take_work();
         let repeated = work.answers.min(self.repeats);
@@ -164,7 +164,7 @@ impl Leader {
     /// The longer the preamble, the longer a branch must last to be worth replaying it.
     fn consider_splitting(&mut self) {
         let Some(machine) = &mut self.machine else { return };
-        let steps = machine.statistics().steps;
+        let steps = machine.machine().statistics().steps;
         if steps < self.next_look {
             return;
         }
@@ -207,16 +207,16 @@ impl Leader {
         self.board.lock().clear();
     }
 
-    /// Takes from the ledger what is next in order.
+    /// Takes from the reorder buffer what is next in order.
     fn gather(&mut self, may_wait: bool) -> Result<(), Fault> {
         let Some(round) = &mut self.round else { return Ok(()) };
-        let mut ledger = self.board.lock();
+        let mut buffer = self.board.lock();
         for waits in [may_wait, false] {
             if round.end.is_some() {
                 break;
             }
-            let mut harvest = ledger.harvest();
-            ledger.visited = Some(Instant::now());
+            let mut harvest = buffer.harvest();
+            buffer.visited = Some(Instant::now());
             self.board.wakes_threads.notify_all();
             harvest.work.answers -= harvest.answers.len() as u64;
             add(&mut self.work, &harvest.work);
@@ -224,18 +224,18 @@ impl Leader {
             if !waits || self.ready.len() > 0 || round.end.is_some() {
                 break;
             }
-            ledger =
-                self.board.wakes_leader.wait_timeout(ledger, LONGEST_WAIT).unwrap_or_else(PoisonError::into_inner).0;
+            buffer =
+                self.board.wakes_leader.wait_timeout(buffer, LONGEST_WAIT).unwrap_or_else(PoisonError::into_inner).0;
         }
-        let is_new = |best: &&Solution| ledger.aim == Aim::Improvements && Some(best.cost) != round.offered;
-        if let Some((best, machine)) = ledger.best.as_ref().filter(is_new).zip(self.machine.as_mut()) {
+        let is_new = |best: &&Solution| buffer.aim == Aim::Improvements && Some(best.cost) != round.offered;
+        if let Some((best, machine)) = buffer.best.as_ref().filter(is_new).zip(self.machine.as_mut()) {
             (round.offered, round.is_offering) = (Some(best.cost), true);
             machine.offer(best.clone());
             return Ok(());
         }
         let Some(end) = round.end.take_if(|_| self.ready.len() == 0) else { return Ok(()) };
-        let best = ledger.best.take();
-        drop(ledger);
+        let best = buffer.best.take();
+        drop(buffer);
         self.end_round();
         match (&mut self.machine, end) {
             (Some(machine), End::Complete) => machine.conclude(best),

@@ -1,19 +1,19 @@
 //! One search on many threads or machines.
 //!
 //! The `leader` runs in the caller's thread, and alone has effects and reports errors. When a search proves long it
-//! turns what is left into jobs, which the `ledger` keeps in the order of the search. Each is run by a `runner`, on one
+//! turns what is left into jobs, which the `reorder` buffer keeps in the order of the search. Each is run by a `runner`, on one
 //! of the `threads` or behind the bytes of `remote`.
 
 mod leader;
-mod ledger;
 mod remote;
+mod reorder;
 mod runner;
 mod threads;
 mod wire;
 
 use std::sync::Arc;
 
-use toy_vm::{Answer, Fault, Machine, Statistics, Status, Style, Task};
+use toy_vm::{Answer, Fault, Machine, SplitMachine, Statistics, Status, Style, Task};
 
 use crate::{Options, Query};
 use leader::{Crew, Leader};
@@ -22,7 +22,7 @@ pub use remote::{Jobs, Worker};
 /// All that is needed to make a machine for a query.
 #[derive(Clone)]
 struct Goal {
-    program: Arc<toy_vm::Program>,
+    program: Arc<toy_vm::Executable>,
     task: Task,
     options: toy_vm::Options,
     style: Style,
@@ -40,8 +40,8 @@ impl Goal {
         }
     }
 
-    fn machine(&self) -> Result<Box<Machine>, Fault> {
-        Machine::new(self.program.clone(), self.task.clone(), self.options.clone()).map(Box::new)
+    fn machine(&self) -> Result<Box<SplitMachine>, Fault> {
+        Machine::new(self.program.clone(), self.task.clone(), self.options.clone()).map(SplitMachine::new).map(Box::new)
     }
 
     /// Iterative deepening sizes each round by the last, and under a tolerance labeling also picks values of reals,
@@ -66,7 +66,7 @@ impl Engine {
         Machine::new(goal.program, goal.task, goal.options).map(|machine| Self::Alone(Box::new(machine)))
     }
 
-    fn shared(goal: Goal, crew: Crew, board: Arc<ledger::Board>) -> Result<Self, Fault> {
+    fn shared(goal: Goal, crew: Crew, board: Arc<reorder::Board>) -> Result<Self, Fault> {
         Leader::new(goal, crew, board).map(|leader| Self::Shared(Box::new(leader)))
     }
 

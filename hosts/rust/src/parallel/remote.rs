@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use toy_vm::{Machine, Path, Status};
+use toy_vm::{Path, SplitMachine, Status};
 
 use super::leader::Crew;
-use super::ledger::{Board, Job, Report, State, bytes_of};
+use super::reorder::{Board, Job, Report, State, bytes_of};
 use super::runner::Runner;
 use super::wire::{self, Budget};
 use super::{Engine, Goal, add};
@@ -83,11 +83,11 @@ impl Jobs {
     /// A job holds the best bound at this moment, so it should be taken when a worker is about to be free.
     pub fn take(&self) -> Option<Vec<u8>> {
         let desk = &*self.0;
-        let mut ledger = desk.board.lock();
-        let job = ledger.take()?;
-        let open = ledger.count(State::Waiting) + ledger.count(State::Running);
-        let is_short = open < desk.workers.saturating_mul(JOBS_FOR_EACH_WORKER) && ledger.has_room();
-        drop(ledger);
+        let mut buffer = desk.board.lock();
+        let job = buffer.take()?;
+        let open = buffer.count(State::Waiting) + buffer.count(State::Running);
+        let is_short = open < desk.workers.saturating_mul(JOBS_FOR_EACH_WORKER) && buffer.has_room();
+        drop(buffer);
         let timeout = desk.goal.options.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         Some(wire::encode_job(&desk.question, &job, if is_short { SPLITTING } else { WORKING }, timeout))
     }
@@ -153,7 +153,7 @@ fn run_job(goal: &Goal, job: &Job, budget: Budget) -> Report {
 }
 
 /// The last branch holds all the alternatives that follow. Left to itself it would shed one for each trip to a worker.
-fn separate_siblings(machine: &mut Machine, branches: &mut Vec<Path>, cost_limit: Option<i64>) {
+fn separate_siblings(machine: &mut SplitMachine, branches: &mut Vec<Path>, cost_limit: Option<i64>) {
     for _ in 0..SIBLINGS {
         let Some(halves) = branches.last().and_then(|last| halve(machine, last, cost_limit)) else { return };
         branches.pop();
@@ -162,7 +162,7 @@ fn separate_siblings(machine: &mut Machine, branches: &mut Vec<Path>, cost_limit
 }
 
 /// The two sides of the first choice in a branch, if nothing is found on the way to it.
-fn halve(machine: &mut Machine, branch: &Path, cost_limit: Option<i64>) -> Option<[Path; 2]> {
+fn halve(machine: &mut SplitMachine, branch: &Path, cost_limit: Option<i64>) -> Option<[Path; 2]> {
     machine.move_on(branch).then_some(())?;
     cost_limit.into_iter().for_each(|limit| machine.limit_cost(limit));
     for _ in 0..STEPS_TO_A_SIBLING {

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use toy_vm::{Fault, Machine, Status};
+use toy_vm::{Fault, SplitMachine, Status};
 
 use super::Goal;
-use super::ledger::{Job, Report, State, bytes_of};
+use super::reorder::{Job, Report, State, bytes_of};
 
 /// The time between two reports of a thread, and so about how long a new bound or an idle thread waits.
 const SLICE: Duration = Duration::from_millis(1);
@@ -15,7 +15,7 @@ const BYTES_OF_A_SLICE: usize = 1 << 18;
 
 pub struct Runner<'g> {
     goal: &'g Goal,
-    machine: Option<Box<Machine>>,
+    machine: Option<Box<SplitMachine>>,
     steps: u64,
     /// How long the machine took to reach its first job, which is about what lending costs.
     pub replay_time: Duration,
@@ -48,7 +48,7 @@ impl<'g> Runner<'g> {
     }
 
     /// Absent once a job is stuck.
-    pub fn machine(&mut self) -> Option<&mut Machine> {
+    pub fn machine(&mut self) -> Option<&mut SplitMachine> {
         self.machine.as_deref_mut()
     }
 
@@ -60,10 +60,10 @@ impl<'g> Runner<'g> {
         let (started, mut report) = (Instant::now(), Report::default());
         let Some(machine) = &mut self.machine else { return Report { state: State::Stuck, ..report } };
         let (was_replaying, mut bytes) = (machine.is_replaying(), 0);
-        let last_step = machine.statistics().steps + self.steps;
+        let last_step = machine.machine().statistics().steps + self.steps;
         // A panic is left for the leader to meet and report, as any error is.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| -> Result<State, Fault> {
-            while let Some(steps @ 1..) = last_step.checked_sub(machine.statistics().steps)
+            while let Some(steps @ 1..) = last_step.checked_sub(machine.machine().statistics().steps)
                 && bytes < BYTES_OF_A_SLICE
             {
                 match machine.run(steps)? {

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::Goal;
-use super::ledger::{Board, Job, Ledger, Report, State};
+use super::reorder::{Board, Job, ReorderBuffer, Report, State};
 use super::runner::Runner;
 
 /// The threads rest once the caller has asked for no answer for this long.
@@ -39,9 +39,9 @@ impl Threads {
 impl Drop for Threads {
     fn drop(&mut self) {
         // Under the lock, so that no thread misses it on its way to sleep.
-        let ledger = self.board.lock();
+        let buffer = self.board.lock();
         self.stop.store(true, Ordering::Relaxed);
-        drop(ledger);
+        drop(buffer);
         self.board.wakes_threads.notify_all();
         for handle in self.handles.drain(..) {
             let _ = handle.join();
@@ -55,12 +55,12 @@ fn work(goal: &Goal, board: &Board) {
         runner.begin(&job);
         loop {
             let mut report = runner.run_slice();
-            let mut ledger = board.lock();
-            if report.state == State::Running && ledger.idle_threads > ledger.count(State::Waiting) {
-                feed_idle_threads(&mut runner, &ledger, &mut report);
+            let mut buffer = board.lock();
+            if report.state == State::Running && buffer.idle_threads > buffer.count(State::Waiting) {
+                feed_idle_threads(&mut runner, &buffer, &mut report);
             }
             let (state, has_lent) = (report.state, !report.branches.is_empty());
-            if ledger.merge(job.id, report) {
+            if buffer.merge(job.id, report) {
                 board.wakes_leader.notify_one();
             }
             if has_lent {
@@ -69,37 +69,38 @@ fn work(goal: &Goal, board: &Board) {
             if state != State::Running {
                 break;
             }
-            let is_unwatched = |ledger: &Ledger| ledger.visited.is_some_and(|it| it.elapsed() > LONGEST_UNWATCHED);
-            while !is_stopped(goal) && (ledger.holds_back(job.id) || is_unwatched(&ledger)) {
-                ledger = sleep(board, ledger);
+            let is_unwatched =
+                |buffer: &ReorderBuffer| buffer.visited.is_some_and(|it| it.elapsed() > LONGEST_UNWATCHED);
+            while !is_stopped(goal) && (buffer.holds_back(job.id) || is_unwatched(&buffer)) {
+                buffer = sleep(board, buffer);
             }
             if is_stopped(goal) {
                 return;
             }
-            runner.limit_cost(ledger.cost_limit(job.id));
+            runner.limit_cost(buffer.cost_limit(job.id));
         }
     }
 }
 
-fn feed_idle_threads(runner: &mut Runner, ledger: &Ledger, report: &mut Report) {
+fn feed_idle_threads(runner: &mut Runner, buffer: &ReorderBuffer, report: &mut Report) {
     let lasting = runner.lasting;
     let Some(machine) = runner.machine() else { return };
-    if lasting > 0 && ledger.has_room() {
+    if lasting > 0 && buffer.has_room() {
         report.branches.extend(machine.lend());
-    } else if ledger.count(State::Running) == 1 && machine.steps_in_optimisation() > STEPS_OF_A_LONG_OPTIMISATION {
+    } else if buffer.count(State::Running) == 1 && machine.steps_in_optimisation() > STEPS_OF_A_LONG_OPTIMISATION {
         runner.give_up(report);
     }
 }
 
 fn next_job(goal: &Goal, board: &Board) -> Option<Job> {
-    let mut ledger = board.lock();
+    let mut buffer = board.lock();
     while !is_stopped(goal) {
-        if let Some(job) = ledger.take() {
+        if let Some(job) = buffer.take() {
             return Some(job);
         }
-        ledger.idle_threads += 1;
-        ledger = sleep(board, ledger);
-        ledger.idle_threads -= 1;
+        buffer.idle_threads += 1;
+        buffer = sleep(board, buffer);
+        buffer.idle_threads -= 1;
     }
     None
 }
@@ -108,6 +109,6 @@ fn is_stopped(goal: &Goal) -> bool {
     goal.options.cancelled.load(Ordering::Relaxed)
 }
 
-fn sleep<'b>(board: &Board, ledger: MutexGuard<'b, Ledger>) -> MutexGuard<'b, Ledger> {
-    board.wakes_threads.wait(ledger).unwrap_or_else(PoisonError::into_inner)
+fn sleep<'b>(board: &Board, buffer: MutexGuard<'b, ReorderBuffer>) -> MutexGuard<'b, ReorderBuffer> {
+    board.wakes_threads.wait(buffer).unwrap_or_else(PoisonError::into_inner)
 }

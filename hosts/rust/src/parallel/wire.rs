@@ -9,7 +9,7 @@ use toy_solvers::{Projections, Rational};
 use toy_vm::{Answer, Node, Number, Path, Solution, Statistics, Style, Task, Term};
 
 use super::Goal;
-use super::ledger::{Job, Report, State};
+use super::reorder::{Job, Report, State};
 use crate::{Error, ErrorKind, Program, Result};
 
 const PROJECTIONS: [Projections; 3] = [Projections::Off, Projections::Posted, Projections::Live];
