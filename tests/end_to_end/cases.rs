@@ -82,8 +82,8 @@ fn programs_in_the_docs() {
 #[test]
 #[cfg(unix)]
 fn commands_in_the_docs() {
-    let folder = Path::new(env!("CARGO_BIN_EXE_toy")).parent().unwrap();
-    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let binary = crate::toy_command::binary();
+    let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut count = 0;
     for (name, page) in pages() {
         // Commands run in a scratch folder that sees the examples, so that what they write is thrown away.

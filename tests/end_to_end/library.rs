@@ -53,3 +53,45 @@ fn files_and_the_console_are_read_and_written() {
         assert_eq!(std::fs::read_to_string(folder.path().join("a.txt")).unwrap(), "añ\nbc\nde");
     }
 }
+
+/// TOY source cannot import the table of codes, so `fd.toy` spells them out.
+#[test]
+fn labeling_options_have_the_codes_of_the_specification() {
+    use toy_bytecode::labeling::{KEEP_VARIABLE, Setting, ValueChoice, VariableChoice::*};
+    let variables = [
+        ("", Leftmost),
+        ("leftmost", Leftmost),
+        ("ff", FirstFail),
+        ("ffc", MostConstrained),
+        ("mini", SmallestMin),
+        ("maxi", LargestMax),
+        ("dom_wdeg", DomWdeg),
+        ("max_regret", MaxRegret),
+        ("random 1", Random),
+    ];
+    let values = [
+        ("", ValueChoice::Up.code()),
+        ("step, up", ValueChoice::Up.code()),
+        ("down", ValueChoice::Down.code()),
+        ("bisect", ValueChoice::BisectUp.code()),
+        ("bisect, down", ValueChoice::BisectDown.code()),
+        ("random 1", ValueChoice::Random.code()),
+        ("enum, down", ValueChoice::Down.code() + KEEP_VARIABLE),
+    ];
+    let settings = [
+        ("toMinimize 1", Setting::Minimise),
+        ("toMaximize 1", Setting::Maximise),
+        ("random 1", Setting::Seed),
+        ("restarts", Setting::Restarts),
+        ("assumptions 1", Setting::ChoiceCount),
+    ];
+    let codes =
+        variables.map(|(options, choice)| (format!("auxVariableChoice [{options}]"), choice.code())).into_iter();
+    let codes = codes.chain(values.map(|(options, code)| (format!("auxValueChoice [{options}]"), code)));
+    let codes = codes.chain(settings.map(|(option, setting)| (format!("fst (auxSetting ({option}))"), setting.code())));
+    let program = toy::Program::compile("").unwrap();
+    for (expression, code) in codes {
+        let mut answers = program.goal(&format!("{expression} == {code}")).unwrap().answers();
+        assert!(answers.next().is_some_and(|answer| answer.is_ok()), "{expression} is not {code}");
+    }
+}

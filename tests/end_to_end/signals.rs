@@ -81,7 +81,7 @@ fn a_signal_at_a_prompt_gives_the_terminal_back() {
     for (keys, prompt) in [("", "toy> "), ("1 // 2\r", "more?"), ("putStr (reverse \"?eman\") >> getLine\r", "name?")] {
         let (mut pty, pts) = pty_process::blocking::open().unwrap();
         let before = tcgetattr(&pty).unwrap();
-        let command = pty_process::blocking::Command::new(env!("CARGO_BIN_EXE_toy"));
+        let command = pty_process::blocking::Command::new(crate::toy_command::binary());
         let child = command.env("TERM", "xterm").env("TOY_HISTORY", "").spawn_borrowed(&pts).unwrap();
         let mut shown = Vec::new();
         for (keys, wanted) in [("", "toy> "), (keys, prompt)] {

@@ -16,8 +16,13 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// `TOY_BINARY` names another build to test, such as the release build.
+pub fn binary() -> PathBuf {
+    root().join(std::env::var_os("TOY_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_toy").into()))
+}
+
 pub fn command<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_toy"));
+    let mut command = Command::new(binary());
     command.args(arguments).current_dir(root()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

@@ -56,7 +56,7 @@ impl Workspace {
     pub fn shell(&self, script: &str) -> Command {
         use std::process::Stdio;
         let mut command = Command::new("sh");
-        command.args(["-c", script, env!("CARGO_BIN_EXE_toy")]).current_dir(&self.0);
+        command.args(["-c", script]).arg(crate::toy_command::binary()).current_dir(&self.0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

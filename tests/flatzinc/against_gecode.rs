@@ -1,5 +1,6 @@
 //! Whole models through `minizinc`. Gecode gets MiniZinc's own decompositions, so it checks our library too.
 
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
@@ -33,7 +34,9 @@ fn solve(solvers: &Path, solver: &str, model: &Path) -> Finding {
 fn every_model_has_the_solutions_or_the_optimum_that_gecode_finds() {
     if ["minizinc", "fzn-gecode"].iter().any(|program| Command::new(program).arg("--help").output().is_err()) {
         assert!(std::env::var_os("CI").is_none(), "minizinc and fzn-gecode must be installed");
-        return eprintln!("skipped: minizinc and fzn-gecode are not installed");
+        // The harness hides what a passing test prints with `eprintln!`, but not what it writes to the stream itself.
+        let notice = "SKIPPED: the models were not held against Gecode, since minizinc or fzn-gecode is not installed";
+        return writeln!(std::io::stderr(), "\n{notice}").unwrap();
     }
     let solvers = tempfile::tempdir().unwrap();
     assert!(Command::new(TOY).args(["fzn", "--install"]).arg(solvers.path()).output().unwrap().status.success());
