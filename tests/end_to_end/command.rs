@@ -155,7 +155,7 @@ fn damaged_bytecode_is_refused_with_the_reason() {
     let changed = |index: usize| [&good[..index], &[good[index] + 1], &good[index + 1..]].concat();
     let damaged = [
         (good[..good.len() - 1].to_vec(), "truncated"),
-        (changed(8), "newer"),
+        (changed(9), "newer"),
         (changed(30), "checksum"),
         (b"main = 1".to_vec(), "not a toy"),
     ];
